@@ -150,7 +150,11 @@ MOLT_EXTERN PetscErrorCode MoltSetWave(Molt molt, PetscInt field, PetscInt rateF
 /* s(x, t, u). It is integrated explicitly, so a stiff source still limits dt. NULL removes it. */
 MOLT_EXTERN PetscErrorCode MoltSetSource(Molt molt, PetscInt field, MoltSourceFn *s, void *ctx);
 
-/* Promises that the velocity functions (MOLT_TERM_ADVECTION) or the source (MOLT_TERM_SOURCE)
+/* A source that does not depend on u, added to the one above. Prefer it where it applies: the
+   boundary corrections are then more accurate. NULL removes it. */
+MOLT_EXTERN PetscErrorCode MoltSetForcing(Molt molt, PetscInt field, MoltPointFn *s, void *ctx);
+
+/* Promises that the velocity functions (MOLT_TERM_ADVECTION) or the forcing (MOLT_TERM_SOURCE)
    depend on x alone, so that Molt evaluates them once and stores them. */
 MOLT_EXTERN PetscErrorCode MoltSetSteady(Molt molt, PetscInt field, MoltTerm term,
                                          PetscBool steady);
