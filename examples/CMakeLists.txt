@@ -1,0 +1,25 @@
+# Every C file here is a tutorial, and every folder with a CMakeLists.txt a program or its library.
+
+file(GLOB tutorials CONFIGURE_DEPENDS *.c)
+foreach(source ${tutorials})
+  get_filename_component(name ${source} NAME_WE)
+  set(library Molt::molt)
+  if(name MATCHES "^stability")
+    set(library Molt::stability)
+  endif()
+  if(TARGET ${library})
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE ${library} m)
+  endif()
+endforeach()
+
+# In alphabetical order but for common/, whose target the others test for.
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+list(TRANSFORM lists REPLACE "^.*/([^/]*)/CMakeLists.txt$" "\\1" OUTPUT_VARIABLE folders)
+if(common IN_LIST folders)
+  list(REMOVE_ITEM folders common)
+  add_subdirectory(common)
+endif()
+foreach(folder ${folders})
+  add_subdirectory(${folder})
+endforeach()
