@@ -1,0 +1,17 @@
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(PLPLOT IMPORTED_TARGET plplot)
+find_package(Iconv REQUIRED)
+
+add_library(molt-program-common STATIC
+  arguments.c axes.c boundaries.c capacity.c coordinate_file.c expression.c failure.c flags.c
+  program.c result_file.c text_file.c unused_flags.c)
+target_include_directories(molt-program-common PUBLIC .)
+target_link_libraries(molt-program-common
+  PUBLIC Molt::molt m
+  PRIVATE PkgConfig::MUPARSER Iconv::Iconv)
+if(PLPLOT_FOUND)
+  target_sources(molt-program-common PRIVATE plot.c)
+  target_link_libraries(molt-program-common PRIVATE PkgConfig::PLPLOT)
+else()
+  target_sources(molt-program-common PRIVATE plot_missing.c)
+endif()

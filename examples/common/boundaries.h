@@ -1,0 +1,35 @@
+/* The -bc* flags. */
+#ifndef BOUNDARIES_H
+#define BOUNDARIES_H
+
+#include "expression.h"
+
+#define BOUNDARIES_HELP                                                                            \
+  "Boundaries (n is the outward normal):\n"                                                        \
+  "  -bc TYPE                 dirichlet (default; also inflow), neumann, robin, periodic,\n"       \
+  "                           outflow\n"                                                           \
+  "  -bc_value EXPR(x,y,z,t)  u, du/dn, or a u + b du/dn (default 0)\n"                            \
+  "  -bc_robin a,b            (default 1,1)\n"                                                     \
+  "  -bc_xlo TYPE, -bc_xlo_value EXPR, -bc_xlo_robin a,b\n"                                        \
+  "                           one side; likewise -bc_xhi, -bc_ylo, -bc_yhi, -bc_zlo, -bc_zhi\n"
+
+typedef struct {
+  MoltBoundaryType type;
+  Expression       value; /* NULL is zero */
+  PetscReal        robin[2];
+} Boundary;
+
+typedef struct {
+  PetscInt  dim;
+  Boundary  side[6]; /* indexed by MoltSide */
+  PetscBool periodic[3];
+} Boundaries;
+
+PetscErrorCode BoundariesFromFlags(PetscInt dim, Boundaries *boundaries);
+
+/* Sets them on field 0. They must outlive molt. */
+PetscErrorCode BoundariesApply(const Boundaries *boundaries, Molt molt);
+
+PetscErrorCode BoundariesDestroy(Boundaries *boundaries);
+
+#endif

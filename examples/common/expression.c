@@ -1,0 +1,286 @@
+#include "expression.h"
+
+#include <muParserDLL.h>
+
+typedef enum {
+  VARIABLE_X,
+  VARIABLE_T = VARIABLE_X + 3,
+  VARIABLE_U,
+  VARIABLE_UX,
+  VARIABLE_S = VARIABLE_UX + 3,
+  VARIABLE_COUNT
+} Variable;
+
+static const char *const variableNames[] = {"x", "y", "z", "t", "u", "ux", "uy", "uz", "s"};
+
+/* muParser's code for a name that it does not know; its C header has no names for the codes. */
+enum {
+  UNKNOWN_TOKEN = 1
+};
+
+struct ExpressionData {
+  muParserHandle_t parser;
+  double           value[VARIABLE_COUNT]; /* where the parser reads its variables */
+  PetscBool        uses[VARIABLE_COUNT];
+  PetscInt         fields;
+};
+
+/* The arguments of one callback. What an expression may not use is NULL. */
+typedef struct {
+  PetscInt                n;
+  PetscReal               t;
+  const PetscReal *const *x, *const *grad;
+  const PetscReal *u;
+  PetscInt         uStride;
+} Batch;
+
+static Variable FindVariable(const char *name, size_t length)
+{
+  int v = 0;
+
+  while (v < VARIABLE_COUNT &&
+         (strlen(variableNames[v]) != length || strncmp(variableNames[v], name, length) != 0))
+    v++;
+  return (Variable)v;
+}
+
+PetscBool ExpressionKnowsName(const char *name, size_t length)
+{
+  return (PetscBool)(FindVariable(name, length) < VARIABLE_COUNT ||
+                     (length == 2 && strncmp(name, "pi", 2) == 0));
+}
+
+const char *ExpressionSpaceTime(PetscInt dim)
+{
+  return dim == 1 ? "x t" : dim == 2 ? "x y t" : "x y z t";
+}
+
+static void DefineNames(Expression expression, const char *variables)
+{
+  mupDefineConst(expression->parser, "pi", PETSC_PI);
+  mupDefineConst(expression->parser, "_pi", PETSC_PI); /* muParser's has only 13 digits */
+  mupDefineFun1(expression->parser, "j0", j0, 1);
+  mupDefineFun1(expression->parser, "j1", j1, 1);
+  mupDefineFun1(expression->parser, "erf", erf, 1);
+  while (*variables) {
+    const size_t   length = strcspn(variables, " ");
+    const Variable v = FindVariable(variables, length);
+
+    if (v < VARIABLE_COUNT)
+      mupDefineVar(expression->parser, variableNames[v], expression->value + v);
+    variables += length + (variables[length] == ' ');
+  }
+}
+
+/* Rewrites x**2 and sin (x), which muParser refuses, without moving the other characters. */
+static void AcceptCommonSpellings(char *text)
+{
+  for (char *at = text; *at; at++) {
+    char *next = at + strspn(at, " ");
+
+    if (at[0] == '*' && at[1] == '*') at[0] = '^', at[1] = ' ';
+    else if (next > at && *next == '(') *at = '(', *next = ' ';
+  }
+}
+
+/* muParser would take a lone = as an assignment to the variable. */
+static const char *FindAssignment(const char *text)
+{
+  for (const char *at = strchr(text, '='); at; at = strchr(at + 1, '='))
+    if (at[1] != '=' && (at == text || !strchr("<>!=", at[-1]))) return at;
+  return NULL;
+}
+
+static PetscErrorCode SyntaxError(const char *label, const char *text, int position,
+                                  const char *reason)
+{
+  const int length = (int)strlen(text), at = PetscClipInterval(position, 0, length);
+  const int start = PetscMax(0, at - 40);
+
+  PetscFunctionBeginUser;
+  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER, "%s, character %d: %s\n  %s%.*s>>>%.40s", label, at + 1,
+          reason, start ? "..." : "", at - start, text + start, text + at);
+}
+
+static PetscErrorCode ReportParserError(muParserHandle_t parser, const char *label,
+                                        const char *text, const char *variables)
+{
+  char reason[256];
+
+  PetscFunctionBeginUser;
+  if (mupGetErrorCode(parser) == UNKNOWN_TOKEN) {
+    snprintf(reason, sizeof reason, "'%.40s' is not known; %s%s", mupGetErrorToken(parser),
+             *variables ? "the variables here are " : "a constant is needed here", variables);
+  } else {
+    snprintf(reason, sizeof reason, "%s", mupGetErrorMsg(parser));
+    /* The message's own position counts from 0. */
+    char *position = strstr(reason, " at position");
+    if (!position) position = strstr(reason, " found at");
+    if (!position) position = strstr(reason, " at expression position");
+    if (position) *position = '\0';
+  }
+  PetscCall(SyntaxError(label, text, mupGetErrorPos(parser), reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Parses a list of expressions. *results belongs to the parser. */
+static PetscErrorCode Parse(const char *label, const char *text, const char *variables,
+                            Expression *expression, const double **results, int *count)
+{
+  char        accepted[EXPRESSION_MAX_LENGTH + 1];
+  const char *assignment = FindAssignment(text);
+
+  PetscFunctionBeginUser;
+  Require(strlen(text) <= EXPRESSION_MAX_LENGTH, "%s has %zu characters; the limit is %d", label,
+          strlen(text), EXPRESSION_MAX_LENGTH);
+  if (assignment)
+    PetscCall(SyntaxError(label, text, (int)(assignment - text), "= has no meaning; == compares"));
+  PetscCall(PetscStrncpy(accepted, text, sizeof accepted));
+  AcceptCommonSpellings(accepted);
+
+  PetscCall(PetscNew(expression));
+  muParserHandle_t parser = (*expression)->parser = mupCreate(muBASETYPE_FLOAT);
+  (*expression)->fields = 1;
+  DefineNames(*expression, variables);
+  mupSetExpr(parser, accepted);
+  *results = mupEvalMulti(parser, count);
+  if (mupError(parser)) PetscCall(ReportParserError(parser, label, text, variables));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ExpressionCreate(const char *label, const char *text, const char *variables,
+                                Expression *expression)
+{
+  const double *results;
+  int           count;
+
+  PetscFunctionBeginUser;
+  PetscCall(Parse(label, text, variables, expression, &results, &count));
+  Require(count == 1, "%s takes one value, but '%.60s' has a comma; write decimals as 0.5", label,
+          text);
+  for (int i = mupGetExprVarNum((*expression)->parser) - 1; i >= 0; i--) {
+    const char *name;
+    double     *address;
+
+    mupGetExprVar((*expression)->parser, i, &name, &address);
+    (*expression)->uses[address - (*expression)->value] = PETSC_TRUE;
+  }
+  Require(!ExpressionIsConstant(*expression) || isfinite(ExpressionValue(*expression, 0)),
+          "%s: '%.60s' is not a finite number", label, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ExpressionEvaluateList(const char *label, const char *text, PetscInt room,
+                                      PetscReal values[], PetscInt *count)
+{
+  Expression    list;
+  const double *results;
+  int           found;
+
+  PetscFunctionBeginUser;
+  PetscCall(Parse(label, text, "", &list, &results, &found));
+  for (int i = 0; i < found && i < room; i++) {
+    Require(isfinite(results[i]), "%s: '%.60s' is not finite", label, text);
+    values[i] = results[i];
+  }
+  *count = found;
+  PetscCall(ExpressionDestroy(&list));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ExpressionDestroy(Expression *expression)
+{
+  PetscFunctionBeginUser;
+  if (*expression) mupRelease((*expression)->parser);
+  PetscCall(PetscFree(*expression));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool ExpressionUses(Expression expression, const char *variable)
+{
+  const Variable v = FindVariable(variable, strlen(variable));
+
+  return (PetscBool)(v < VARIABLE_COUNT && expression->uses[v]);
+}
+
+PetscBool ExpressionIsConstant(Expression expression)
+{
+  for (int v = 0; v < VARIABLE_COUNT; v++)
+    if (expression->uses[v]) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+PetscReal ExpressionValue(Expression expression, PetscReal s)
+{
+  expression->value[VARIABLE_S] = s;
+  return mupEval(expression->parser);
+}
+
+void ExpressionSetFieldCount(Expression expression, PetscInt fields)
+{
+  expression->fields = fields;
+}
+
+/* A point whose inputs equal the previous point's reuses its value, so that data in t alone, or
+   along a wall on which it is uniform, costs one evaluation a batch. muParser's own bulk mode is no
+   faster per point, and parses again and starts threads at each call. */
+static PetscErrorCode Evaluate(Expression expression, Batch batch, PetscScalar value[])
+{
+  struct {
+    double          *variable;
+    const PetscReal *values;
+    PetscInt         stride;
+  } inputs[VARIABLE_COUNT];
+  int    inputCount = 0;
+  double latest = 0;
+
+  for (int v = 0; v < VARIABLE_S; v++) {
+    if (!expression->uses[v] || v == VARIABLE_T) continue;
+    inputs[inputCount].variable = expression->value + v;
+    inputs[inputCount].stride = v == VARIABLE_U ? batch.uStride : 1;
+    inputs[inputCount++].values = v < VARIABLE_T    ? batch.x[v - VARIABLE_X]
+                                  : v == VARIABLE_U ? batch.u
+                                                    : batch.grad[v - VARIABLE_UX];
+  }
+  expression->value[VARIABLE_T] = batch.t;
+  for (PetscInt i = 0; i < batch.n; i++) {
+    int changed = i == 0;
+
+    for (int j = 0; j < inputCount; j++) {
+      const PetscReal input = inputs[j].values[i * inputs[j].stride];
+
+      changed |= input != *inputs[j].variable;
+      *inputs[j].variable = input;
+    }
+    if (changed) latest = mupEval(expression->parser);
+    value[i] = latest;
+  }
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode ExpressionAtPoints(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                  PetscScalar value[], void *ctx)
+{
+  return Evaluate(ctx, (Batch){.n = n, .t = t, .x = x}, value);
+}
+
+PetscErrorCode ExpressionSource(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  Expression expression = ctx;
+
+  return Evaluate(expression,
+                  (Batch){.n = n, .t = t, .x = x, .u = u, .uStride = expression->fields}, value);
+}
+
+PetscErrorCode ExpressionOfState(PetscInt n, const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  return Evaluate(ctx, (Batch){.n = n, .u = u, .uStride = 1}, value);
+}
+
+PetscErrorCode ExpressionHamiltonian(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                     const PetscScalar *const grad[], PetscScalar value[],
+                                     void *ctx)
+{
+  return Evaluate(ctx, (Batch){.n = n, .t = t, .x = x, .grad = grad}, value);
+}

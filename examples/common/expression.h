@@ -1,0 +1,42 @@
+/* muParser expressions, with pi, j0, j1 and erf added, as Molt callbacks. */
+#ifndef EXPRESSION_H
+#define EXPRESSION_H
+
+#include "program.h"
+
+#define EXPRESSION_MAX_LENGTH 4000
+
+typedef struct ExpressionData *Expression;
+
+/* variables lists the names that text may use, such as "x y t", out of x y z t u ux uy uz s.
+   Errors start with label. Collective. */
+PetscErrorCode ExpressionCreate(const char *label, const char *text, const char *variables,
+                                Expression *expression);
+PetscErrorCode ExpressionDestroy(Expression *expression);
+
+/* Evaluates constant expressions between commas, and keeps the first `room` of the *count. */
+PetscErrorCode ExpressionEvaluateList(const char *label, const char *text, PetscInt room,
+                                      PetscReal values[], PetscInt *count);
+
+/* The variable list of a function of space and time: "x t", "x y t" or "x y z t". */
+const char *ExpressionSpaceTime(PetscInt dim);
+
+PetscBool ExpressionUses(Expression expression, const char *variable);
+PetscBool ExpressionIsConstant(Expression expression);
+
+/* The value of an expression that is constant, or that uses s alone. */
+PetscReal ExpressionValue(Expression expression, PetscReal s);
+
+/* Whether the first length characters of name are a variable or a constant. */
+PetscBool ExpressionKnowsName(const char *name, size_t length);
+
+/* Tells ExpressionSource() how many fields are interleaved; u is the first. Default 1. */
+void ExpressionSetFieldCount(Expression expression, PetscInt fields);
+
+/* Callbacks whose context is the Expression. */
+MoltPointFn       ExpressionAtPoints;
+MoltSourceFn      ExpressionSource;
+MoltStateFn       ExpressionOfState;
+MoltHamiltonianFn ExpressionHamiltonian;
+
+#endif

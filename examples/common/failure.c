@@ -1,0 +1,94 @@
+#include "failure.h"
+
+#include <unistd.h>
+
+static const char *name;
+static MPI_Comm    failedRanks; /* private, so that it cannot meet a collective call in progress */
+static char        caught[2048] = "PETSc reported an error";
+static PetscBool   catching;
+
+void FailureInitialize(const char *programName)
+{
+  name = programName;
+  MPI_Comm_dup(MPI_COMM_WORLD, &failedRanks);
+}
+
+static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function, const char *file,
+                                  PetscErrorCode code, PetscErrorType type, const char *message,
+                                  void *ctx)
+{
+  (void)comm, (void)line, (void)function, (void)file, (void)ctx;
+  if (type == PETSC_ERROR_REPEAT) return code;
+  if (code == PETSC_ERR_MEM) message = "out of memory; use a smaller grid or more machines";
+  if (!message || strlen(message) < 2) (void)PetscErrorMessage(code, &message, NULL);
+  if (message) snprintf(caught, sizeof caught, "%s", message);
+  return code;
+}
+
+PetscErrorCode FailureCatchErrors(void)
+{
+  static const char *const wantTrace[] = {"-traceback", "-on_error_abort",
+                                          "-on_error_attach_debugger"};
+
+  PetscFunctionBeginUser;
+  catching = PETSC_TRUE;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(wantTrace); i++) {
+    PetscBool set = PETSC_FALSE;
+
+    PetscCall(PetscOptionsGetBool(NULL, NULL, wantTrace[i], &set, NULL));
+    if (set) catching = PETSC_FALSE;
+  }
+  if (catching) PetscCall(PetscPushErrorHandler(KeepMessage, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FailureReleaseErrors(void)
+{
+  return catching ? PetscPopErrorHandler() : PETSC_SUCCESS;
+}
+
+/* Higher ranks wait longer, so that when only some fail, the lowest usually speaks alone. */
+static int EveryRankFails(int rank)
+{
+  const double deadline = MPI_Wtime() + 3 + 0.25 * PetscMin(rank, 20);
+  MPI_Request  barrier;
+  int          complete = 0;
+
+  MPI_Ibarrier(failedRanks, &barrier);
+  while (!complete && MPI_Wtime() < deadline) {
+    MPI_Test(&barrier, &complete, MPI_STATUS_IGNORE);
+    usleep(1000);
+  }
+  return complete;
+}
+
+void FailureExitWithCaughtError(void)
+{
+  int rank;
+
+  fflush(stdout);
+  MPI_Comm_rank(failedRanks, &rank);
+  const int together = EveryRankFails(rank);
+  if (rank == 0 || !together)
+    fprintf(stderr, "%s%s: %s\n", isatty(STDERR_FILENO) ? "\r\033[K" : "", name, caught);
+  if (together) MPI_Finalize();
+  else MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+  exit(EXIT_FAILURE);
+}
+
+void FailureExit(const char *format, ...)
+{
+  va_list values;
+
+  va_start(values, format);
+  vsnprintf(caught, sizeof caught, format, values);
+  va_end(values);
+  FailureExitWithCaughtError();
+}
+
+void *ReallocateOrExit(void *memory, size_t size)
+{
+  memory = realloc(memory, size);
+  if (!memory) FailureExit("out of memory");
+  return memory;
+}

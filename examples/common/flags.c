@@ -1,0 +1,110 @@
+#include "flags.h"
+
+FlagName FlagForAxis(const char *pattern, PetscInt axis)
+{
+  FlagName flag;
+
+  snprintf(flag.name, sizeof flag.name, pattern, "xyz"[axis]);
+  return flag;
+}
+
+PetscErrorCode FlagText(const char *flag, const char **text)
+{
+  PetscBool given;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsFindPair(NULL, NULL, flag, text, &given));
+  if (!given) *text = NULL;
+  Require(!given || (*text && (*text)[strspn(*text, " ")]), "%s needs a value", flag);
+  if (given && strncmp(*text, " -", 2) == 0) ++*text; /* see Arguments */
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlagExpression(const char *flag, const char *variables, Expression *expression)
+{
+  const char *text;
+
+  PetscFunctionBeginUser;
+  *expression = NULL;
+  PetscCall(FlagText(flag, &text));
+  if (text) PetscCall(ExpressionCreate(flag, text, variables, expression));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlagReals(const char *flag, PetscInt count, PetscReal values[], PetscBool *given)
+{
+  const char *text;
+  PetscInt    found = count;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagText(flag, &text));
+  if (given) *given = (PetscBool)(text != NULL);
+  if (text) PetscCall(ExpressionEvaluateList(flag, text, count, values, &found));
+  Require(found == count, "%s takes %d number%s here, but '%.60s' has %d%s", flag, (int)count,
+          count == 1 ? "" : "s", text, (int)found,
+          found > count ? "; a comma separates numbers, so write decimals as 0.5" : "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlagInteger(const char *flag, PetscInt least, PetscInt most, PetscInt *value,
+                           PetscBool *given)
+{
+  PetscReal number;
+  PetscBool found;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagReals(flag, 1, &number, &found));
+  if (given) *given = found;
+  if (!found) PetscFunctionReturn(PETSC_SUCCESS);
+  Require(number == floor(number), "%s must be a whole number, not %g", flag, number);
+  Require(number < (PetscReal)PETSC_MAX_INT, "%s %.0f is too large for PETSc's %zu-bit indices",
+          flag, number, 8 * sizeof(PetscInt));
+  Require(number >= least, "%s must be at least %" PetscInt_FMT ", not %.0f", flag, least, number);
+  Require(number <= most, "%s must be at most %" PetscInt_FMT ", not %.0f", flag, most, number);
+  *value = (PetscInt)number;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FlagChoice(const char *flag, const char *const choices[], PetscInt *index,
+                          PetscBool *given)
+{
+  const char *text;
+  char        listed[256] = "";
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagText(flag, &text));
+  if (given) *given = (PetscBool)(text != NULL);
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  for (*index = 0; choices[*index]; ++*index) {
+    if (strcasecmp(text, choices[*index]) == 0) PetscFunctionReturn(PETSC_SUCCESS);
+    if (*index) PetscCall(PetscStrlcat(listed, ", ", sizeof listed));
+    PetscCall(PetscStrlcat(listed, choices[*index], sizeof listed));
+  }
+  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_USER, "%s '%.60s' is not one of %s", flag, text, listed);
+}
+
+PetscErrorCode FlagsEvaluateSolverNumbers(void)
+{
+  static const char *const reals[] = {"-ts_dt",     "-ts_max_time", "-ts_init_time",
+                                      "-molt_beta", "-molt_alpha",  "-molt_cfl"};
+  static const char *const integers[] = {"-ts_max_steps", "-molt_order"};
+  char                     text[32];
+  PetscBool                given;
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(reals); i++) {
+    PetscReal value = 0;
+
+    PetscCall(FlagReals(reals[i], 1, &value, &given));
+    snprintf(text, sizeof text, "%.17g", value);
+    if (given) PetscCall(PetscOptionsSetValue(NULL, reals[i], text));
+  }
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(integers); i++) {
+    PetscInt value = 0;
+
+    PetscCall(FlagInteger(integers[i], 0, PETSC_MAX_INT, &value, &given));
+    snprintf(text, sizeof text, "%" PetscInt_FMT, value);
+    if (given) PetscCall(PetscOptionsSetValue(NULL, integers[i], text));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,14 @@
+/* Takes the place of plot.c in a build without PLplot. */
+#include "plot.h"
+
+PetscErrorCode PlotCheckAvailable(void)
+{
+  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_SUP,
+          "a .png needs PLplot, which this build did not find; install it and build again");
+}
+
+PetscErrorCode PlotWrite(const Plot *plot, const char *path)
+{
+  (void)plot, (void)path;
+  return PlotCheckAvailable();
+}

@@ -1,0 +1,72 @@
+#include "program.h"
+#include "arguments.h"
+#include "failure.h"
+#include "unused_flags.h"
+
+#include <signal.h>
+
+static const Program *current;
+static Arguments      arguments;
+static char           lastLine[1024];
+
+PetscErrorCode ProgramCheckFlags(void)
+{
+  return CheckUnusedFlags(&arguments, current->help, FLAGS_AFTER_SETUP);
+}
+
+void ProgramSetLastLine(const char *format, ...)
+{
+  va_list values;
+
+  va_start(values, format);
+  vsnprintf(lastLine, sizeof lastLine, format, values);
+  va_end(values);
+}
+
+static PetscErrorCode Run(void)
+{
+  PetscBool help;
+
+  PetscFunctionBeginUser;
+  /* PETSc would answer a closed pipe or a plain kill with a crash report. */
+  signal(SIGPIPE, SIG_DFL);
+  signal(SIGTERM, SIG_DFL);
+  PetscCall(FailureCatchErrors());
+  PetscCall(current->run());
+  PetscCall(PetscOptionsHasHelp(NULL, &help));
+  if (!help) PetscCall(CheckUnusedFlags(&arguments, current->help, FLAGS_AFTER_RUN));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void AnnounceDefaults(void)
+{
+  printf("No flags were given (see -help), so this runs:\n  %s", current->name);
+  for (const char *const *word = current->defaultArguments; *word; word++)
+    printf(strpbrk(*word, "(*<> ") ? " '%s'" : " %s", *word);
+  printf("\n");
+}
+
+int ProgramMain(const Program *program, int argc, char **argv)
+{
+  const PetscBool useDefaults = (PetscBool)(argc == 1 && program->defaultArguments);
+  int             rank;
+
+  current = program;
+  MPI_Init(NULL, NULL);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  FailureInitialize(program->name);
+  if (useDefaults && rank == 0) AnnounceDefaults();
+  arguments = ArgumentsCreate(argv[0], useDefaults ? program->defaultArguments
+                                                   : (const char *const *)argv + 1);
+
+  const PetscBool failed =
+      (PetscBool)(PetscInitialize(&arguments.count, &arguments.words, NULL, program->help) ||
+                  Run() || FailureReleaseErrors() || PetscFinalize());
+  if (*lastLine && rank == 0) puts(lastLine);
+  if (failed) FailureExitWithCaughtError();
+  MPI_Finalize();
+  ArgumentsDestroy(&arguments);
+  if (fflush(stdout) == 0) return EXIT_SUCCESS;
+  fprintf(stderr, "%s: cannot write to standard output\n", program->name);
+  return EXIT_FAILURE;
+}

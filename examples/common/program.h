@@ -1,0 +1,32 @@
+/* The frame of a command-line program: forgiving input, short errors, and no ignored flag. */
+#ifndef PROGRAM_H
+#define PROGRAM_H
+
+#include <molt.h>
+
+#if PETSC_VERSION_LT(3, 19, 0) && !defined(PETSC_SUCCESS)
+  #define PETSC_SUCCESS 0
+#endif
+
+/* Fails on every rank, with a message, unless the condition holds. */
+#define Require(condition, ...) PetscCheck(condition, PETSC_COMM_WORLD, PETSC_ERR_USER, __VA_ARGS__)
+
+typedef struct {
+  const char *name;
+  const char *help; /* printed by -help; misspelt flags are matched against the flags in it */
+  PetscErrorCode (*run)(void);
+  const char *const *defaultArguments; /* optional, NULL-terminated: for a run with no flags */
+} Program;
+
+/* Starts MPI and PETSc, calls run, reports unused flags, and returns the exit status. A program
+   that needs SLEPc calls SlepcInitialize() and SlepcFinalize() inside run. */
+int ProgramMain(const Program *program, int argc, char **argv);
+
+/* Fails if a flag has not been read by now, other than a viewer's or a monitor's. Call it between
+   set-up and the real work, so that a typing error costs no time. */
+PetscErrorCode ProgramCheckFlags(void);
+
+/* Sets the line that ends standard output, after whatever -log_view and the like print. */
+void ProgramSetLastLine(const char *format, ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
+
+#endif

@@ -1,0 +1,10 @@
+/* Reads text however an editor, Windows or a spreadsheet saved it. */
+#ifndef TEXT_FILE_H
+#define TEXT_FILE_H
+
+/* The file as rank 0 sees it, in UTF-8 with \n line ends and, outside quotes, plain spaces, dashes
+   and quotes. Collective; needs MPI but not PETSc, and ends the program if the file cannot be read.
+   The caller frees the text with free(). */
+char *TextFileRead(const char *path);
+
+#endif
