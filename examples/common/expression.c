@@ -1,4 +1,5 @@
 #include "expression.h"
+#include "text_file.h"
 
 #include <muParserDLL.h>
 
@@ -114,8 +115,8 @@ static PetscErrorCode ReportParserError(muParserHandle_t parser, const char *lab
   } else {
     snprintf(reason, sizeof reason, "%s", mupGetErrorMsg(parser));
     /* The message's own position counts from 0. */
-    char *position = strstr(reason, " at position");
-    if (!position) position = strstr(reason, " found at");
+    char *position = strstr(reason, " found at ");
+    if (!position) position = strstr(reason, " at position");
     if (!position) position = strstr(reason, " at expression position");
     if (position) *position = '\0';
   }
@@ -127,16 +128,18 @@ static PetscErrorCode ReportParserError(muParserHandle_t parser, const char *lab
 static PetscErrorCode Parse(const char *label, const char *text, const char *variables,
                             Expression *expression, const double **results, int *count)
 {
-  char        accepted[EXPRESSION_MAX_LENGTH + 1];
-  const char *assignment = FindAssignment(text);
+  char accepted[EXPRESSION_MAX_LENGTH + 1];
 
   PetscFunctionBeginUser;
   Require(strlen(text) <= EXPRESSION_MAX_LENGTH, "%s has %zu characters; the limit is %d", label,
           strlen(text), EXPRESSION_MAX_LENGTH);
-  if (assignment)
-    PetscCall(SyntaxError(label, text, (int)(assignment - text), "= has no meaning; == compares"));
   PetscCall(PetscStrncpy(accepted, text, sizeof accepted));
+  TextSimplify(accepted);
   AcceptCommonSpellings(accepted);
+  const char *assignment = FindAssignment(accepted);
+  if (assignment)
+    PetscCall(SyntaxError(label, accepted, (int)(assignment - accepted),
+                          "= has no meaning; == compares"));
 
   PetscCall(PetscNew(expression));
   muParserHandle_t parser = (*expression)->parser = mupCreate(muBASETYPE_FLOAT);
@@ -144,7 +147,7 @@ static PetscErrorCode Parse(const char *label, const char *text, const char *var
   DefineNames(*expression, variables);
   mupSetExpr(parser, accepted);
   *results = mupEvalMulti(parser, count);
-  if (mupError(parser)) PetscCall(ReportParserError(parser, label, text, variables));
+  if (mupError(parser)) PetscCall(ReportParserError(parser, label, accepted, variables));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

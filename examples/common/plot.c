@@ -95,13 +95,13 @@ static PetscReal Sample(const PlotField *field, int column, int row)
 
 static void DrawColorBar(const char *label, Range range)
 {
-  const PLINT       labelSide = PL_COLORBAR_LABEL_TOP, subticks = 0, count = 2;
+  const PLINT       labelSide = PL_COLORBAR_LABEL_BOTTOM, subticks = 0, count = 2;
   const PLFLT       ends[] = {range.low, range.high}, *values = ends, tick = 0;
   const char *const axis = "bcvtm";
   PLFLT             width, height;
 
-  plcolorbar(&width, &height, PL_COLORBAR_IMAGE, PL_POSITION_RIGHT | PL_POSITION_OUTSIDE, 0.03, 0,
-             0.04, 0.9, COLOR_PAPER, COLOR_INK, 1, 0, 0, 0, 0, 1, &labelSide, &label, 1, &axis,
+  plcolorbar(&width, &height, PL_COLORBAR_IMAGE, PL_POSITION_RIGHT | PL_POSITION_OUTSIDE, 0.04, 0,
+             0.04, 0.85, COLOR_PAPER, COLOR_INK, 1, 0, 0, 0, 0, 1, &labelSide, &label, 1, &axis,
              &tick, &subticks, &count, &values);
 }
 

@@ -14,6 +14,17 @@ PetscErrorCode ProgramCheckFlags(void)
   return CheckUnusedFlags(&arguments, current->help, FLAGS_AFTER_SETUP);
 }
 
+const char *ProgramFormat(const char *format, ...)
+{
+  static char text[2048];
+  va_list     values;
+
+  va_start(values, format);
+  vsnprintf(text, sizeof text, format, values);
+  va_end(values);
+  return text;
+}
+
 void ProgramSetLastLine(const char *format, ...)
 {
   va_list values;
@@ -25,13 +36,19 @@ void ProgramSetLastLine(const char *format, ...)
 
 static PetscErrorCode Run(void)
 {
-  PetscBool help;
+  PetscBool help, version;
 
   PetscFunctionBeginUser;
   /* PETSc would answer a closed pipe or a plain kill with a crash report. */
   signal(SIGPIPE, SIG_DFL);
   signal(SIGTERM, SIG_DFL);
   PetscCall(FailureCatchErrors());
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &version));
+  if (version) {
+    ProgramSetLastLine("%s %d.%d.%d", current->name, MOLT_VERSION_MAJOR, MOLT_VERSION_MINOR,
+                       MOLT_VERSION_PATCH);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(current->run());
   PetscCall(PetscOptionsHasHelp(NULL, &help));
   if (!help) PetscCall(CheckUnusedFlags(&arguments, current->help, FLAGS_AFTER_RUN));
@@ -66,7 +83,7 @@ int ProgramMain(const Program *program, int argc, char **argv)
   if (failed) FailureExitWithCaughtError();
   MPI_Finalize();
   ArgumentsDestroy(&arguments);
-  if (fflush(stdout) == 0) return EXIT_SUCCESS;
+  if (fflush(stdout) == 0 && !ferror(stdout)) return EXIT_SUCCESS;
   fprintf(stderr, "%s: cannot write to standard output\n", program->name);
   return EXIT_FAILURE;
 }

@@ -9,7 +9,11 @@
 #endif
 
 /* Fails on every rank, with a message, unless the condition holds. */
-#define Require(condition, ...) PetscCheck(condition, PETSC_COMM_WORLD, PETSC_ERR_USER, __VA_ARGS__)
+#define Require(condition, ...)                                                                    \
+  PetscCheck(condition, PETSC_COMM_WORLD, PETSC_ERR_USER, "%s", ProgramFormat(__VA_ARGS__))
+
+/* printf() into a buffer that the next call reuses. PETSc's own %g would print 1 as "1.". */
+const char *ProgramFormat(const char *format, ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 
 typedef struct {
   const char *name;

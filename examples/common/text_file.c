@@ -49,7 +49,7 @@ static char *ToUTF8(const char *path, const char *encoding, char *bytes, int *si
   return text;
 }
 
-static void Simplify(char *text)
+void TextSimplify(char *text)
 {
   static const struct {
     const char *typeset, *plain;
@@ -93,6 +93,6 @@ char *TextFileRead(const char *path)
   const char *encoding = WideEncoding(text, size);
   if (encoding) text = ToUTF8(path, encoding, text, &size);
   if (strlen(text) != (size_t)size) FailureExit("%s is not a text file", path);
-  Simplify(text);
+  TextSimplify(text);
   return text;
 }

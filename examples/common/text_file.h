@@ -2,9 +2,11 @@
 #ifndef TEXT_FILE_H
 #define TEXT_FILE_H
 
-/* The file as rank 0 sees it, in UTF-8 with \n line ends and, outside quotes, plain spaces, dashes
-   and quotes. Collective; needs MPI but not PETSc, and ends the program if the file cannot be read.
-   The caller frees the text with free(). */
+/* Makes line ends \n and, outside quotes, turns typeset spaces, dashes and quotes into ASCII. */
+void TextSimplify(char *text);
+
+/* The file as rank 0 sees it, in UTF-8 and simplified. Collective; needs MPI but not PETSc, and
+   ends the program if the file cannot be read. The caller frees the text with free(). */
 char *TextFileRead(const char *path);
 
 #endif
