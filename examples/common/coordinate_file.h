@@ -1,4 +1,4 @@
-/* A file of increasing numbers, one a line, with any headings, blank lines and # comments. */
+/* A file of increasing numbers, one a line, with a heading, blank lines and # comments. */
 #ifndef COORDINATE_FILE_H
 #define COORDINATE_FILE_H
 
