@@ -1,0 +1,77 @@
+/* The inner loops. line/simd/ is compiled once per instruction set, and the best is chosen at run
+   time. A sweep may work in place: it leaves row i's result GHOSTS rows upwind, in a row that it
+   has finished reading, and the pass that follows runs the other way and moves it back. */
+#ifndef MOLT_LINE_KERNELS_H
+#define MOLT_LINE_KERNELS_H
+
+#include "line/rule.h"
+#include "line/weno.h"
+#include <stddef.h>
+
+/* Where a tile's values lie in a field: lane l, row i is at offset[l] + i * rowStride. */
+typedef struct {
+  ptrdiff_t offset[LANES], rowStride;
+  int       lanes;
+} TileMap;
+
+/* The extremes of some values; infinite if one of them is not finite. */
+typedef struct {
+  double least, most;
+} Range;
+
+typedef struct {
+  /* One level of D_R or D_L from no incoming carry; outgoing is r at the last row swept. */
+  void (*sweep)(const OneSidedRule *rule, double keep, PetscInt rows, const Row *in, Row *out,
+                Row *outgoing);
+  /* Adds the incoming carry to a swept level, and sign times the level to sum, if there is one. */
+  void (*finish)(const OneSidedRule *rule, PetscInt rows, const Row *incoming, Row *level,
+                 double sign, Row *sum);
+  /* The first half of a level of D_0, from no incoming carry. */
+  void (*forward)(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out, Row *toLow,
+                  Row *toHigh);
+  /* The second half, given the level's value in the last row. Adds addend, if there is one. */
+  void (*backward)(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow, const Row *last,
+                   const Row *addend, Row *level);
+  /* out = sum_j weights[j] rows[j * stride] */
+  void (*combine)(int count, const double weights[], const Row *rows, ptrdiff_t stride, Row *out);
+} SweepKernels;
+
+typedef struct {
+  /* Like a linear sweep. Also stores the filter's xi for each row. */
+  void (*sweep)(const WenoRule *rule, PetscInt rows, const Row *in, Row *out, Row *smoothness,
+                Row *outgoing);
+  /* sum += sign sigma^power level, for power 1 or 2 */
+  void (*addFiltered)(const WenoRule *rule, PetscInt rows, const Row *smoothness, int power,
+                      double sign, const Row *level, Row *sum);
+  /* Replaces the fluxes at the downwind faces by their differences; needs one ghost row upwind. */
+  void (*differenceFluxes)(const WenoRule *rule, PetscInt rows, Row *flux);
+} WenoKernels;
+
+typedef struct {
+  /* Copy `count` tiles of equal length between a field and rows that lie tileStride apart. */
+  void (*load)(int count, const TileMap map[], PetscInt rows, const double *field, Row *tiles,
+               ptrdiff_t tileStride);
+  void (*store)(int count, const TileMap map[], PetscInt rows, const Row *tiles,
+                ptrdiff_t tileStride, double scale, bool add, double *field);
+  /* sum_i weights[i] x[i * stride], and y[i] += weight x[i * stride] */
+  double (*dot)(PetscInt n, const double weights[], const double x[], ptrdiff_t stride);
+  void (*accumulate)(PetscInt n, double weight, const double x[], ptrdiff_t stride, double y[]);
+  Range (*range)(PetscInt n, const double x[], ptrdiff_t stride);
+} TransferKernels;
+
+typedef struct {
+  const char            *name;
+  const SweepKernels    *sweeps;
+  const WenoKernels     *weno;
+  const TransferKernels *transfers;
+} Kernels;
+
+/* The widest kernels that this processor runs, or the named ones; NULL if it cannot run those. */
+const Kernels *KernelsSelect(const char *name);
+
+/* A kernel's tail passes through denormals, which are slow. These bracket code that flushes them.
+ */
+unsigned FlushDenormalsBegin(void);
+void     FlushDenormalsEnd(unsigned state);
+
+#endif

@@ -1,0 +1,121 @@
+#include "line/rule.h"
+#include "line/quadrature.h"
+
+static void Negate(double weights[STENCIL])
+{
+  for (int j = 0; j < STENCIL; j++) weights[j] = -weights[j];
+}
+
+/* nu for the cell from point i to point i + step. */
+static double CellToward(const Decay *decay, PetscInt i, int step)
+{
+  return DecayCell(decay, step > 0 ? i : i - 1);
+}
+
+static void SetOneSidedRow(const Decay *decay, PetscInt i, int step, OneSidedRow *row)
+{
+  const double nu = CellToward(decay, i, -step);
+  double       nodes[STENCIL], weights[STENCIL];
+
+  LineNodes(decay->line, i, -step, i + 2 * step, STENCIL, nodes);
+  if (decay->subtracts) {
+    KernelWeights(STENCIL, nodes, nu, weights);
+    Negate(weights);
+  } else LocalWeights(STENCIL, nodes, nu, weights);
+  for (int j = 0; j < STENCIL; j++) row->fir[j] = weights[STENCIL - 1 - j];
+  row->decay = exp(-nu);
+}
+
+PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step, PetscInt first,
+                               PetscInt rows)
+{
+  const PetscInt last = first + rows - 1, distinct = decay->line->x ? rows : 1;
+
+  PetscFunctionBegin;
+  if (!rule->row) PetscCall(PetscMalloc2(distinct, &rule->row, rows, &rule->fade));
+  rule->step = step;
+  rule->uniform = !decay->line->x;
+  rule->keep = decay->subtracts;
+  for (PetscInt i = 0; i < distinct; i++)
+    SetOneSidedRow(decay, step > 0 ? first + i : last - i, step, &rule->row[i]);
+  for (PetscInt i = 0; i < rows; i++)
+    rule->fade[i] =
+        step > 0 ? DecayFactor(decay, first, first + i) : DecayFactor(decay, last - i, last);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The share of m_i from the cell toward i + step, as weights of points first, first + step, ... */
+static void HalfSource(const Decay *decay, PetscInt i, int step, PetscInt first,
+                       double weights[STENCIL])
+{
+  const double nu = CellToward(decay, i, step);
+  double       nodes[STENCIL];
+
+  LineNodes(decay->line, i, step, first, STENCIL, nodes);
+  if (decay->subtracts) {
+    HatWeights(STENCIL, nodes, nu, weights);
+    Negate(weights);
+  } else HatLocalWeights(STENCIL, nodes, nu, weights);
+}
+
+static double CellScale(const Decay *decay, PetscInt i)
+{
+  return -expm1(-2 * DecayCell(decay, i)) / 2;
+}
+
+static void SetTwoSidedRow(const Decay *decay, PetscInt i, TwoSidedRow *row)
+{
+  row->scale = CellScale(decay, i);
+  row->decay = exp(-DecayCell(decay, i));
+  row->carry = exp(-DecayCell(decay, i - 1)) * (row->scale / CellScale(decay, i - 1));
+  for (int j = 0; j <= 2 * GHOSTS; j++) row->fir[j] = 0;
+  for (int step = -1; step <= 1; step += 2) {
+    double weights[STENCIL];
+
+    HalfSource(decay, i, step, i - 2 * step, weights);
+    for (int j = 0; j < STENCIL; j++) row->fir[GHOSTS + (j - 2) * step] += row->scale * weights[j];
+  }
+}
+
+PetscErrorCode TwoSidedRuleSet(TwoSidedRule *rule, const Decay *decay, PetscInt first,
+                               PetscInt rows)
+{
+  const Line    *line = decay->line;
+  const PetscInt distinct = line->x ? rows : 1;
+
+  PetscFunctionBegin;
+  if (!rule->row)
+    PetscCall(PetscMalloc3(distinct, &rule->row, rows, &rule->gather, rows, &rule->spread));
+  rule->uniform = !line->x;
+  rule->keep = decay->subtracts;
+  for (PetscInt i = 0; i < distinct; i++) SetTwoSidedRow(decay, first + i, &rule->row[i]);
+  for (PetscInt i = 0; i < rows; i++) {
+    const double fade = DecayFactor(decay, first, first + i);
+    const double scale = rule->row[rule->uniform ? 0 : i].scale;
+
+    rule->gather[i] = fade / scale;
+    rule->spread[i] = fade * scale;
+  }
+  for (int end = LOW; end <= HIGH; end++) {
+    double weights[STENCIL];
+
+    HalfSource(decay, LineFromEnd(line, end, 0), -InwardStep(end),
+               LineFromEnd(line, end, STENCIL - 1), weights);
+    for (int j = 0; j < STENCIL; j++) rule->ghostSource[end][j] = weights[STENCIL - 1 - j];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OneSidedRuleReset(OneSidedRule *rule)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree2(rule->row, rule->fade));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TwoSidedRuleReset(TwoSidedRule *rule)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree3(rule->row, rule->gather, rule->spread));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,48 @@
+/* The coefficients of one level's sweeps over a piece of a line: the points first .. first + rows
+   - 1. A uniform line has one set of coefficients; any other has one per row. */
+#ifndef MOLT_LINE_RULE_H
+#define MOLT_LINE_RULE_H
+
+#include "line/line.h"
+
+/* D_R or D_L, in the order of the sweep:
+     r_i = decay r_(i-1) + sum_j fir[j] v_(i-3+j),    (D v)_i = keep v_i + r_i + incoming fade_i */
+typedef struct {
+  double fir[STENCIL], decay;
+} OneSidedRow;
+
+typedef struct {
+  int          step; /* +1 for D_R, -1 for D_L */
+  bool         uniform;
+  double       keep;
+  OneSidedRow *row;
+  double      *fade;
+} OneSidedRule;
+
+/* D_0. Three neighbouring values of y = D_0 v - keep v are tied exactly to a source m = fir * v by
+   the inverse of the Green's function, which factors into
+     t_i = d_(i-1) t_(i-1) + m_i,    y_i = d_i y_(i+1) + s_i t_i,    s_i = (1 - d_i^2) / 2.
+   The sweeps run on s t, so fir and carry include s. */
+typedef struct {
+  double fir[2 * GHOSTS + 1], carry, decay, scale;
+} TwoSidedRow;
+
+typedef struct {
+  bool         uniform;
+  double       keep;
+  TwoSidedRow *row;
+  double      *gather; /* fade_i / s_i: what s m_i adds to the carry toward the low end */
+  double      *spread; /* fade_i s_i: what the carry from the low end adds to s t_i */
+  /* The ghost cell's share of m at each end of the line, as weights of the points from that end. */
+  double ghostSource[2][STENCIL];
+} TwoSidedRule;
+
+/* Only the first call allocates. */
+PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step, PetscInt first,
+                               PetscInt rows);
+PetscErrorCode TwoSidedRuleSet(TwoSidedRule *rule, const Decay *decay, PetscInt first,
+                               PetscInt rows);
+PetscErrorCode OneSidedRuleReset(OneSidedRule *rule);
+PetscErrorCode TwoSidedRuleReset(TwoSidedRule *rule);
+
+#endif

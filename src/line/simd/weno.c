@@ -1,0 +1,139 @@
+/* The nonlinear first level of line/weno.h, and the filter on the levels after it. */
+#include "line/simd/vector.h"
+
+/* ENO takes the quintic while the cubics' roughness differs by less than this. */
+static const double alike = 30;
+
+SPECIALISED Vector Form(const double weights[CUBIC_TERMS], const Vector a[CUBIC_TERMS])
+{
+  return weights[0] * a[0] + weights[1] * a[1] + weights[2] * a[2];
+}
+
+/* 1 + S / epsilon. On a uniform line S is Jiang and Shu's indicator of the a. */
+SPECIALISED void Roughness(const WenoRow *c, const Vector a[STENCIL - 1], double inverseEpsilon,
+                           bool uniform, Vector s[CUBICS])
+{
+#pragma GCC unroll 3
+  for (int r = 0; r < CUBICS; r++) {
+    if (uniform) {
+      const Vector third = (a[r] + a[r + 2]) - 2 * a[r + 1];
+      const Vector second = (a[r + 2] - a[r]) + (double)(2 - 2 * r) * third;
+
+      s[r] =
+          1 + (inverseEpsilon / 4) * second * second + (inverseEpsilon * 13 / 12) * third * third;
+    } else {
+      const Vector second = Form(c->second[r], a + r), third = Form(c->third[r], a + r);
+
+      s[r] = 1 + inverseEpsilon * (second * second + third * third);
+    }
+  }
+}
+
+/* Weights linear / s^2, over one common denominator. */
+SPECIALISED Vector Blend(const WenoRow *c, const Vector local[CUBICS], const Vector squared[CUBICS])
+{
+  const Vector w0 = c->linear[0] * squared[1] * squared[2];
+  const Vector w1 = c->linear[1] * squared[0] * squared[2];
+  const Vector w2 = c->linear[2] * squared[0] * squared[1];
+
+  return (w0 * local[0] + w1 * local[1] + w2 * local[2]) / (w0 + w1 + w2);
+}
+
+/* The centred cubic wins unless another is clearly smoother, which keeps the choice from
+ * flickering. */
+SPECIALISED Vector Select(const WenoRow *c, const Vector local[CUBICS], const Vector s[CUBICS])
+{
+  const Vector outer = Least(s[0], s[2]), least = Least(outer, s[1]);
+  const Vector smoothest =
+      Choose((Mask)(2 * outer < s[1]), Choose((Mask)(s[0] <= s[2]), local[0], local[2]), local[1]);
+
+  return Choose((Mask)(Most(Most(s[0], s[2]), s[1]) < alike * least), Form(c->linear, local),
+                smoothest);
+}
+
+/* xi = (1 + tau^2 / max^2) / (1 + tau^2 / min^2) over the outer cubics, with tau their difference.
+ */
+SPECIALISED Vector Smoothness(const Vector s[CUBICS], const Vector squared[CUBICS])
+{
+  const Vector tau = s[0] - s[2], product = squared[0] * squared[2];
+
+  return (product + tau * tau * Least(squared[0], squared[2])) /
+         (product + tau * tau * Most(squared[0], squared[2]));
+}
+
+SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, Row *out,
+                           Row *smoothness, Row *outgoing, bool uniform, bool conservative,
+                           bool selects)
+{
+  const ptrdiff_t step = rule->step, start = step > 0 ? 0 : rows - 1;
+  const double    inverseEpsilon = rule->inverseEpsilon;
+  const WenoRow   shared = rule->row[0];
+  Vector          r[VECTORS] = {{0}};
+
+  for (ptrdiff_t i = 0, at = start; i < rows + !conservative; i++, at += step) {
+    const WenoRow *c = uniform ? &shared : &rule->row[i];
+
+    FOR_EACH_VECTOR (v) {
+      Vector a[STENCIL - 1], s[CUBICS], squared[CUBICS], local[CUBICS];
+
+#pragma GCC unroll 5
+      for (int j = 0; j < STENCIL - 1; j++) {
+        a[j] = AT(in + at + (j - 2) * step, v);
+        if (!conservative) a[j] -= AT(in + at + (j - 3) * step, v);
+      }
+      Roughness(c, a, inverseEpsilon, uniform, s);
+#pragma GCC unroll 3
+      for (int cubic = 0; cubic < CUBICS; cubic++) {
+        squared[cubic] = s[cubic] * s[cubic];
+        local[cubic] = Form(c->local[cubic], a + cubic);
+      }
+      AT(smoothness + at, v) = Smoothness(s, squared);
+      if (i == rows) continue; /* the row past the end is only for the filter */
+      r[v] = (selects ? Select(c, local, s) : Blend(c, local, squared)) + c->decay * r[v];
+      AT(out + at - GHOSTS * step, v) = r[v];
+    }
+  }
+  FOR_EACH_VECTOR (v) AT(outgoing, v) = r[v];
+}
+
+static void Sweep(const WenoRule *rule, PetscInt rows, const Row *in, Row *out, Row *smoothness,
+                  Row *outgoing)
+{
+  if (!rule->uniform || rule->selects)
+    SweepRows(rule, rows, in, out, smoothness, outgoing, rule->uniform, rule->conservative,
+              rule->selects);
+  else if (rule->conservative)
+    SweepRows(rule, rows, in, out, smoothness, outgoing, true, true, false);
+  else SweepRows(rule, rows, in, out, smoothness, outgoing, true, false, false);
+}
+
+static void AddFiltered(const WenoRule *rule, PetscInt rows, const Row *smoothness, int power,
+                        double sign, const Row *level, Row *sum)
+{
+  const ptrdiff_t downwind = rule->conservative ? 0 : rule->step;
+
+  for (PetscInt i = 0; i < rows; i++)
+    FOR_EACH_VECTOR (v) {
+      const Vector sigma = Least(AT(smoothness + i, v), AT(smoothness + i + downwind, v));
+      Vector       weight = sign * sigma;
+
+      if (power == 2) weight *= sigma;
+
+      AT(sum + i, v) += weight * AT(level + i, v);
+    }
+}
+
+static void DifferenceFluxes(const WenoRule *rule, PetscInt rows, Row *flux)
+{
+  const ptrdiff_t step = rule->step;
+
+  for (ptrdiff_t i = rows - 1, at = step > 0 ? i : 0; i >= 0; i--, at -= step) {
+    const double inverseWidth = rule->row[rule->uniform ? 0 : i].inverseWidth;
+
+    FOR_EACH_VECTOR (v)
+      AT(flux + at, v) = inverseWidth * (AT(flux + at, v) - AT(flux + at - step, v));
+  }
+}
+
+extern const WenoKernels FOR_THIS_ISA(weno);
+const WenoKernels        FOR_THIS_ISA(weno) = {Sweep, AddFiltered, DifferenceFluxes};

@@ -1,0 +1,83 @@
+#include "line/weno.h"
+#include "line/polynomial.h"
+#include "line/quadrature.h"
+
+enum {
+  CUBIC_POINTS = CUBIC_TERMS + 1
+};
+
+PetscErrorCode FaceLineCreate(const Line *points, int step, Line *faces)
+{
+  PetscFunctionBegin;
+  *faces = *points;
+  PetscCall(PetscMalloc1(points->count, &faces->x));
+  for (PetscInt i = 0; i < points->count; i++)
+    faces->x[i] = (LinePoint(points, i) + LinePoint(points, i + step)) / 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Weights of `count` values that sum to zero, as weights of their differences times width[]. */
+static void ToDifferences(int count, const double weights[], const double width[], double scale,
+                          double result[])
+{
+  double partial = 0;
+
+  for (int j = 0; j + 1 < count; j++) {
+    partial -= weights[j];
+    result[j] = scale * partial * width[j];
+  }
+}
+
+static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow *row)
+{
+  const Line  *line = decay->line;
+  const int    step = rule->step;
+  const double nu = DecayCell(decay, step > 0 ? i - 1 : i);
+  const double cell = fabs(LineDistance(line, i - step, i)) / line->meanSpacing;
+  double       nodes[STENCIL], centred[STENCIL], width[STENCIL - 1], weights[STENCIL];
+  double       quintic[STENCIL - 1];
+
+  /* The kernel runs upwind from point i, so the nodes in sweep order fall from 3 to -2. */
+  LineNodes(line, i, step, i - 3 * step, STENCIL, nodes);
+  const double stretch = fabs(LineDistance(line, i, i + step) / LineDistance(line, i - step, i));
+  for (int j = 0; j < STENCIL; j++) {
+    nodes[j] *= -stretch;
+    centred[j] = nodes[j] - 0.5;
+  }
+  for (int j = 0; j + 1 < STENCIL; j++)
+    width[j] = rule->conservative ? (nodes[j] - nodes[j + 1]) * cell : 1;
+  for (int r = 0; r < CUBICS; r++) {
+    LocalWeights(CUBIC_POINTS, nodes + r, nu, weights);
+    ToDifferences(CUBIC_POINTS, weights, width + r, 1, row->local[r]);
+    DerivativeWeights(CUBIC_POINTS, centred + r, 2, weights);
+    ToDifferences(CUBIC_POINTS, weights, width + r, 1 / cell, row->second[r]);
+    DerivativeWeights(CUBIC_POINTS, centred + r, 3, weights);
+    ToDifferences(CUBIC_POINTS, weights, width + r, sqrt(13.0 / 12) / cell, row->third[r]);
+  }
+  LocalWeights(STENCIL, nodes, nu, weights);
+  ToDifferences(STENCIL, weights, width, 1, quintic);
+  row->linear[0] = quintic[0] / row->local[0][0];
+  row->linear[2] = quintic[STENCIL - 2] / row->local[2][CUBIC_TERMS - 1];
+  row->linear[1] = 1 - row->linear[0] - row->linear[2];
+  row->decay = exp(-nu);
+  row->inverseWidth = 1 / cell;
+}
+
+PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, PetscInt rows)
+{
+  const PetscInt distinct = decay->line->x ? rows + 1 : 1;
+
+  PetscFunctionBegin;
+  if (!rule->row) PetscCall(PetscMalloc1(distinct, &rule->row));
+  rule->uniform = !decay->line->x;
+  for (PetscInt i = 0; i < distinct; i++)
+    SetRow(rule, decay, rule->step > 0 ? first + i : first + rows - 1 - i, &rule->row[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WenoRuleReset(WenoRule *rule)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(rule->row));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
