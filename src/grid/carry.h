@@ -1,0 +1,53 @@
+/* Joins the pieces of a line. The recurrences are linear, so each piece is swept from zero and
+   passes on one number per direction, its carry, which decays as exp(-alpha distance). That is
+   exact for any alpha. Ranks sum the carries by recursive doubling. */
+#ifndef MOLT_GRID_CARRY_H
+#define MOLT_GRID_CARRY_H
+
+#include "grid/tiling.h"
+
+enum {
+  MAX_ROUNDS = 31,
+  BOTH_ENDS = 2
+};
+
+/* The decay over a piece, and from each of its ends outward. */
+typedef struct {
+  double across;
+  double gap[2];   /* to the next piece on this rank */
+  double toEnd[2]; /* to that end of the line */
+  double spread;   /* at its last point, D_0's response to a unit carry into the line's low end */
+} Span;
+
+typedef struct {
+  const Tiling *tiling;
+  Span          piece[MAX_PIECES], local;
+  int           rounds;
+  double        reach[2][MAX_ROUNDS]; /* to the near end of the rank 2^round places away */
+  double        line, wrap;           /* from end to end; across the cell that closes a period */
+  double        roundTripLoss, periodLoss; /* 1 - line^2 and 1 - line wrap, to round-off */
+
+  /* By slot. out[end] leaves the piece through that end, and in[end] arrives there. */
+  Row *out[2], *in[2];
+  /* By line. total[end] reaches that end from the whole line. The rank at an end may put one more
+     number in shared[end], and every rank gets it. */
+  double *total[2], *shared[2];
+
+  double *running[2], *arrived[2], *message[2];
+  void   *storage;
+} Carry;
+
+PetscErrorCode CarrySetUp(Carry *carry, const Tiling *tiling);
+PetscErrorCode CarryReset(Carry *carry);
+void           CarrySetDecay(Carry *carry, const Decay *decay);
+
+/* Turns out[] into in[] and total[], for carries that travel toward one end or toward BOTH_ENDS.
+   Collective over the ranks that share the lines. */
+PetscErrorCode CarryExchange(const Carry *carry, const Batch *batch, int toward);
+
+static inline double *BySlot(Row *rows)
+{
+  return (double *)rows;
+}
+
+#endif

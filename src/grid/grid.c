@@ -1,0 +1,156 @@
+#include "grid/grid.h"
+#include <stdint.h>
+
+PetscErrorCode CheckDMDA(DM da)
+{
+  const PetscInt *ranges = NULL;
+  PetscBool       isDMDA;
+  PetscInt        rows;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)da, DMDA, &isDMDA));
+  PetscCheck(isDMDA, PetscObjectComm((PetscObject)da), PETSC_ERR_ARG_WRONG, "Molt needs a DMDA");
+  PetscCall(DMDAGetOwnershipRanges(da, &ranges, NULL, NULL));
+  PetscCall(DMDAGetCorners(da, NULL, NULL, NULL, &rows, NULL, NULL));
+  PetscCheck(ranges && rows > 0, PetscObjectComm((PetscObject)da), PETSC_ERR_ARG_WRONGSTATE,
+             "The DMDA is not set up: call DMSetUp() first");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A DMDA numbers its ranks with x fastest, so those along an axis are rankStep apart. */
+static PetscErrorCode SplitAlongAxis(Grid *grid, Axis *axis, int rankStep, const PetscInt *owned)
+{
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
+  axis->rank = rank / rankStep % axis->size;
+  axis->comm = MPI_COMM_SELF;
+  if (axis->size > 1)
+    PetscCallMPI(MPI_Comm_split(grid->comm, rank - axis->rank * rankStep, rank, &axis->comm));
+  PetscCall(PetscCalloc1(axis->size + 1, &axis->starts));
+  for (int r = 0; r < axis->size; r++)
+    axis->starts[r + 1] = axis->starts[r] + (owned ? owned[r] : 1);
+  axis->first = axis->starts[axis->rank];
+  axis->rows = axis->starts[axis->rank + 1] - axis->first;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SelectKernels(Grid *grid)
+{
+  char name[32] = "";
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-molt_simd", name, sizeof name, NULL));
+  grid->kernels = KernelsSelect(name);
+  PetscCheck(grid->kernels, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "-molt_simd %s: choose avx512, avx2 or portable, as far as this processor has them",
+             name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridCreate(DM da, Grid **result)
+{
+  Grid           *grid;
+  const PetscInt *owned[AXES] = {NULL};
+  PetscInt        count[AXES], ranks[AXES];
+  DMBoundaryType  boundary[AXES];
+  int             rankStep = 1;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&grid));
+  *result = grid;
+  grid->comm = PetscObjectComm((PetscObject)da);
+  PetscCall(DMDAGetInfo(da, &grid->dim, &count[0], &count[1], &count[2], &ranks[0], &ranks[1],
+                        &ranks[2], &grid->dof, NULL, &boundary[0], &boundary[1], &boundary[2],
+                        NULL));
+  PetscCall(DMDAGetOwnershipRanges(da, &owned[0], &owned[1], &owned[2]));
+  grid->points = 1;
+  for (int d = 0; d < AXES; d++) {
+    Axis      *axis = &grid->axis[d];
+    const bool present = d < grid->dim;
+
+    axis->name = "xyz"[d];
+    axis->line.count = present ? count[d] : 1;
+    axis->line.periodic = present && boundary[d] == DM_BOUNDARY_PERIODIC;
+    axis->size = present ? (int)ranks[d] : 1;
+    PetscCall(SplitAlongAxis(grid, axis, rankStep, present ? owned[d] : NULL));
+    axis->inner = grid->points;
+    grid->points *= axis->rows;
+    rankStep *= axis->size;
+  }
+  for (int d = 0; d < AXES; d++) grid->axis[d].lines = grid->points / grid->axis[d].rows;
+  for (int d = 0; d < grid->dim; d++) PetscCall(GridReadCoordinates(grid, da, d));
+  PetscCall(SelectKernels(grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridDestroy(Grid **grid)
+{
+  PetscFunctionBegin;
+  if (!*grid) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int d = 0; d < AXES; d++) {
+    Axis *axis = &(*grid)->axis[d];
+
+    if (axis->size > 1) PetscCallMPI(MPI_Comm_free(&axis->comm));
+    PetscCall(PetscFree(axis->starts));
+    PetscCall(PetscFree(axis->line.x));
+  }
+  PetscCall(PetscFree((*grid)->storage));
+  PetscCall(PetscFree(*grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RowsCreate(size_t count, void **storage, Row **rows)
+{
+  const size_t alignment = __alignof__(Row);
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc(count * sizeof(Row) + alignment, storage));
+  *rows = (Row *)((char *)*storage + -(uintptr_t)*storage % alignment);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridWorkspace(Grid *grid, size_t rows, Row **workspace)
+{
+  PetscFunctionBegin;
+  if (rows > grid->workspaceRows) {
+    PetscCall(PetscFree(grid->storage));
+    PetscCall(RowsCreate(rows, &grid->storage, &grid->workspace));
+    grid->workspaceRows = rows;
+  }
+  *workspace = grid->workspace;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void GridPoints(const Grid *grid, PetscInt first, PointBatch *batch)
+{
+  const Axis *along = &grid->axis[0];
+
+  batch->count = PetscMin(POINT_BATCH, grid->points - first);
+  for (int d = 0; d < AXES; d++) batch->x[d] = batch->storage[d];
+  for (PetscInt done = 0; done < batch->count;) {
+    const PetscInt row = AxisRowOf(along, first + done);
+    const PetscInt run = PetscMin(along->rows - row, batch->count - done);
+
+    LinePoints(&along->line, along->first + row, run, batch->storage[0] + done);
+    for (int d = 1; d < AXES; d++) {
+      const Axis  *axis = &grid->axis[d];
+      const double x = LinePoint(&axis->line, axis->first + AxisRowOf(axis, first + done));
+
+      for (PetscInt i = 0; i < run; i++) batch->storage[d][done + i] = x;
+    }
+    done += run;
+  }
+}
+
+PetscErrorCode GridReduceRange(const Grid *grid, Range *range)
+{
+  double extremes[2] = {-range->least, range->most};
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, grid->comm));
+  range->least = -extremes[0];
+  range->most = extremes[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,118 @@
+/* A DMDA as a product of axes, each split among a line of ranks. Absent axes have one point. */
+#ifndef MOLT_GRID_GRID_H
+#define MOLT_GRID_GRID_H
+
+#include "line/kernels.h"
+#include <petscdmda.h>
+
+enum {
+  AXES = 3,
+  POINT_BATCH = 256
+};
+
+typedef struct {
+  Line      line;
+  char      name;
+  PetscInt  first, rows;  /* this rank's piece of every line */
+  PetscInt  lines, inner; /* lines on this rank; the local index step along one */
+  MPI_Comm  comm;         /* the ranks that share those lines, from the low end to the high */
+  int       rank, size;
+  PetscInt *starts; /* each of those ranks' first point, and then the point count */
+} Axis;
+
+typedef struct {
+  MPI_Comm       comm;
+  PetscInt       dim, dof, points;
+  Axis           axis[AXES];
+  const Kernels *kernels;
+  void          *storage;
+  Row           *workspace;
+  size_t         workspaceRows;
+} Grid;
+
+/* One value per local point, at values[point * stride]. */
+typedef struct {
+  double   *values;
+  ptrdiff_t stride;
+} View;
+
+/* The coordinates of up to POINT_BATCH points, in the form that callbacks take. */
+typedef struct {
+  PetscInt      count;
+  const double *x[AXES];
+  double        storage[AXES][POINT_BATCH];
+} PointBatch;
+
+/* Checks that a DM is a DMDA that has been set up. */
+PetscErrorCode CheckDMDA(DM da);
+PetscErrorCode GridCreate(DM da, Grid **grid);
+PetscErrorCode GridDestroy(Grid **grid);
+
+/* Aligned, zeroed rows that PetscFree(*storage) releases. */
+PetscErrorCode RowsCreate(size_t count, void **storage, Row **rows);
+
+/* Scratch rows, shared by all users of the grid and valid until the next call. */
+PetscErrorCode GridWorkspace(Grid *grid, size_t rows, Row **workspace);
+
+/* The local points from `first` on. */
+void GridPoints(const Grid *grid, PetscInt first, PointBatch *batch);
+
+/* Widens a local range to all ranks' values. Collective. */
+PetscErrorCode GridReduceRange(const Grid *grid, Range *range);
+
+/* Fills in an axis's line from the DMDA's coordinates. Collective. */
+PetscErrorCode GridReadCoordinates(Grid *grid, DM da, int direction);
+
+static inline View FieldView(const Grid *grid, const double *array, PetscInt field)
+{
+  const View view = {(double *)array + field, grid->dof};
+
+  return view;
+}
+
+static inline View ArrayView(const double *array)
+{
+  const View view = {(double *)array, 1};
+
+  return view;
+}
+
+static inline Range LocalRange(const Grid *grid, PetscInt count, View view)
+{
+  return grid->kernels->transfers->range(count, view.values, view.stride);
+}
+
+/* The local index of a line's point in a local row. */
+static inline PetscInt AxisPoint(const Axis *axis, PetscInt line, PetscInt row)
+{
+  return line % axis->inner + (line / axis->inner * axis->rows + row) * axis->inner;
+}
+
+/* The line through a local point, and the point's row. */
+static inline PetscInt AxisLineOf(const Axis *axis, PetscInt point)
+{
+  return point % axis->inner + point / (axis->inner * axis->rows) * axis->inner;
+}
+
+static inline PetscInt AxisRowOf(const Axis *axis, PetscInt point)
+{
+  return point / axis->inner % axis->rows;
+}
+
+static inline PetscInt AxisEndRow(const Axis *axis, int end)
+{
+  return end == LOW ? 0 : axis->rows - 1;
+}
+
+static inline int AxisEndRank(const Axis *axis, int end)
+{
+  return end == LOW ? 0 : axis->size - 1;
+}
+
+/* Whether this rank has a bounded end of the axis. */
+static inline bool AxisOwnsEnd(const Axis *axis, int end)
+{
+  return !axis->line.periodic && axis->rank == AxisEndRank(axis, end);
+}
+
+#endif

@@ -1,0 +1,176 @@
+#include "grid/halo.h"
+#include "line/polynomial.h"
+
+/* The lowest ghost point at one end of a rank's piece. */
+static PetscInt FirstGhost(const Axis *axis, int rank, int end)
+{
+  return end == LOW ? axis->starts[rank] - GHOSTS : axis->starts[rank + 1];
+}
+
+/* How many edge rows a rank has at one end, and the first one's point. */
+static int EdgeRows(const Axis *axis, int rank, int end, PetscInt *first)
+{
+  const PetscInt count = axis->line.count;
+
+  *first = FirstGhost(axis, rank, end);
+  if (axis->line.periodic || (*first >= 0 && *first + GHOSTS <= count)) return GHOSTS;
+  *first = end == LOW ? 0 : count - STENCIL;
+  return STENCIL;
+}
+
+/* Appends the runs of the receiver's edge rows that the sender has, if there is a list. */
+static void ListRuns(const Axis *axis, int sender, int receiver, HaloRun runs[], int *count)
+{
+  for (int end = LOW; end <= HIGH; end++) {
+    PetscInt  first, previous = -2;
+    const int rows = EdgeRows(axis, receiver, end, &first);
+
+    for (int e = 0; e < rows; e++) {
+      const PetscInt point = (first + e + axis->line.count) % axis->line.count;
+      const HaloRun  run = {sender == axis->rank ? receiver : sender, end, e, 0,
+                           point - axis->starts[sender]};
+
+      if (point < axis->starts[sender] || point >= axis->starts[sender + 1]) continue;
+      if (point != previous + 1) {
+        if (runs) runs[*count] = run;
+        ++*count;
+      }
+      if (runs) runs[*count - 1].count++;
+      previous = point;
+    }
+  }
+}
+
+static void SetGhostWeights(Halo *halo, int end, int points)
+{
+  const Axis *axis = halo->tiling->axis;
+  const int   skipped = end == LOW ? 0 : STENCIL - points;
+  PetscInt    first;
+
+  halo->edgeRows[end] = EdgeRows(axis, axis->rank, end, &first);
+  for (int g = 0; g < GHOSTS; g++) {
+    const PetscInt ghost = FirstGhost(axis, axis->rank, end) + g;
+    double         nodes[STENCIL];
+
+    if (ghost >= first && ghost < first + halo->edgeRows[end])
+      halo->weights[end][g][ghost - first] = 1;
+    else {
+      LineNodes(&axis->line, ghost, 1, first + skipped, points, nodes);
+      DerivativeWeights(points, nodes, 0, halo->weights[end][g] + skipped);
+    }
+  }
+}
+
+PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered)
+{
+  const Axis  *axis = tiling->axis;
+  const size_t edge = (size_t)STENCIL * tiling->batchTiles;
+  int          sends = 0;
+
+  PetscFunctionBegin;
+  halo->tiling = tiling;
+  for (int r = 0; r < axis->size; r++) ListRuns(axis, axis->rank, r, NULL, &sends);
+  PetscCall(PetscMalloc2(sends, &halo->send, sends + 2 * STENCIL, &halo->requests));
+  for (int r = 0; r < axis->size; r++) {
+    ListRuns(axis, axis->rank, r, halo->send, &halo->sends);
+    if (r != axis->rank) ListRuns(axis, r, axis->rank, halo->receive, &halo->receives);
+  }
+  PetscCall(RowsCreate((2 + sends) * edge + 1, &halo->storage, &halo->edge[LOW]));
+  halo->edge[HIGH] = halo->edge[LOW] + edge;
+  halo->ghosts = halo->edge[HIGH] + edge;
+  halo->outbox = halo->ghosts + 1;
+  for (int end = LOW; end <= HIGH; end++) SetGhostWeights(halo, end, STENCIL - (end == lowered));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode HaloReset(Halo *halo)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree2(halo->send, halo->requests));
+  PetscCall(PetscFree(halo->storage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Copies a run of local rows; a folded line's values go to lane 0. */
+static void CopyRun(const Batch *batch, int array, const HaloRun *run, Row *out)
+{
+  const Tiling *tiling = batch->tiling;
+
+  for (PetscInt row = run->localRow; row < run->localRow + run->count; row++) {
+    if (tiling->folded) {
+      const int piece = (int)PetscMin(row / tiling->rows[0], LANES);
+
+      out++->lane[0] = *SlotValue(batch, array, piece, LOW, (int)(piece * tiling->rows[0] - row));
+    } else
+      for (int t = 0; t < batch->tiles; t++) *out++ = BatchArray(batch, t, array)[row];
+  }
+}
+
+static PetscErrorCode ExchangeEdges(const Halo *halo, const Batch *batch, int array)
+{
+  const Axis     *axis = halo->tiling->axis;
+  const ptrdiff_t tiles = LineTiles(batch);
+  MPI_Request    *request = halo->requests;
+  Row            *outbox = halo->outbox;
+
+  PetscFunctionBegin;
+  for (const HaloRun *run = halo->receive; run < halo->receive + halo->receives; run++)
+    PetscCallMPI(MPI_Irecv(halo->edge[run->end] + run->edgeRow * tiles,
+                           (int)(run->count * tiles * LANES), MPI_DOUBLE, run->rank, run->end,
+                           axis->comm, request++));
+  for (const HaloRun *run = halo->send; run < halo->send + halo->sends; run++) {
+    if (run->rank == axis->rank) {
+      CopyRun(batch, array, run, halo->edge[run->end] + run->edgeRow * tiles);
+      continue;
+    }
+    CopyRun(batch, array, run, outbox);
+    PetscCallMPI(MPI_Isend(outbox, (int)(run->count * tiles * LANES), MPI_DOUBLE, run->rank,
+                           run->end, axis->comm, request++));
+    outbox += run->count * tiles;
+  }
+  if (axis->size > 1)
+    PetscCallMPI(MPI_Waitall((int)(request - halo->requests), halo->requests, MPI_STATUSES_IGNORE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void CombineEdge(const Halo *halo, const Batch *batch, int end, int ghost, int tile,
+                        Row *out)
+{
+  const Row *edge = halo->edge[end] + tile;
+
+  if (halo->edgeRows[end] == GHOSTS) *out = edge[ghost * LineTiles(batch)];
+  else
+    halo->tiling->grid->kernels->sweeps->combine(STENCIL, halo->weights[end][ghost], edge,
+                                                 LineTiles(batch), out);
+}
+
+static void FillFolded(const Halo *halo, const Batch *batch, int array)
+{
+  for (int end = LOW; end <= HIGH; end++)
+    for (int outward = 1; outward <= GHOSTS; outward++) {
+      CombineEdge(halo, batch, end, end == LOW ? GHOSTS - outward : outward - 1, 0, halo->ghosts);
+      for (int slot = 0; slot < batch->slots; slot++)
+        *SlotValue(batch, array, slot, end, outward) =
+            slot == EndSlot(batch, 0, end)
+                ? halo->ghosts->lane[0]
+                : *SlotValue(batch, array, slot - InwardStep(end), !end, 1 - outward);
+      for (int lane = 1; lane < LANES; lane++)
+        *SlotValue(batch, array, LANES + lane, end, outward) = 0;
+    }
+}
+
+PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array)
+{
+  PetscFunctionBegin;
+  PetscCall(ExchangeEdges(halo, batch, array));
+  if (halo->tiling->folded) FillFolded(halo, batch, array);
+  else
+    for (int t = 0; t < batch->tiles; t++)
+      for (int g = 0; g < GHOSTS; g++) {
+        Row *rows = BatchArray(batch, t, array);
+
+        CombineEdge(halo, batch, LOW, g, t, rows - GHOSTS + g);
+        CombineEdge(halo, batch, HIGH, g, t, rows + BatchRows(batch, t) + g);
+      }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

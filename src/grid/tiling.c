@@ -1,0 +1,169 @@
+#include "grid/tiling.h"
+
+enum {
+  FOLD_BELOW_LINES = 4,
+  FOLD_FROM_ROWS = 8 * LANES,
+  CACHE_BYTES = 1 << 20, /* a batch should stay in a core's second-level cache */
+  MAX_BATCH_TILES = 64,
+  STRIDED_LOAD_TILES = 4, /* 512 bytes of each row of the field */
+  PAGE_ROWS = 4096 / sizeof(Row),
+};
+
+static PetscInt CeilDivide(PetscInt a, PetscInt b)
+{
+  return (a + b - 1) / b;
+}
+
+/* Every rank on a line must cut the same batches, so this depends only on what they share. */
+static int MessageTiles(const Axis *axis, int arrays)
+{
+  const PetscInt meanRows = CeilDivide(axis->line.count, axis->size) + 2 * GHOSTS;
+  const PetscInt fitting = CACHE_BYTES / (PetscInt)sizeof(Row) / arrays / meanRows;
+
+  return (int)PetscClipInterval(fitting, 1, MAX_BATCH_TILES);
+}
+
+PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays)
+{
+  const Axis *axis = &grid->axis[direction];
+
+  PetscFunctionBegin;
+  PetscCheck(axis->line.count >= STENCIL, grid->comm, PETSC_ERR_ARG_SIZ,
+             "The grid is too small for the stencil: the %c axis has %" PetscInt_FMT
+             " points and needs at least %d",
+             axis->name, axis->line.count, STENCIL);
+  tiling->grid = grid;
+  tiling->axis = axis;
+  tiling->arrays = arrays;
+  tiling->folded = axis->lines < FOLD_BELOW_LINES && !axis->line.x &&
+                   axis->line.count / axis->size >= FOLD_FROM_ROWS;
+  for (int r = 0; r < axis->size; r++)
+    tiling->folded &= axis->starts[r + 1] - axis->starts[r] >= GHOSTS * MAX_PIECES;
+  if (tiling->folded) {
+    tiling->pieces = MAX_PIECES;
+    tiling->rows[0] = (axis->rows - GHOSTS) / LANES;
+    tiling->rows[1] = axis->rows - LANES * tiling->rows[0];
+    tiling->batchTiles = tiling->loadTiles = 2;
+  } else {
+    const int tiles = (int)PetscMin(CeilDivide(axis->lines, LANES), MAX_BATCH_TILES);
+
+    tiling->pieces = 1;
+    tiling->rows[0] = tiling->rows[1] = axis->rows;
+    tiling->batchTiles = axis->size > 1 ? PetscMin(MessageTiles(axis, arrays), tiles) : 1;
+    tiling->loadTiles = tiling->batchTiles;
+    if (axis->inner > 1)
+      tiling->loadTiles *= (int)CeilDivide(PetscMin(STRIDED_LOAD_TILES, tiles), tiling->batchTiles);
+  }
+  /* Arrays lie about half a page out of phase, or loads would falsely wait for stores. */
+  tiling->arrayStride = CeilDivide(tiling->rows[0] + 2 * GHOSTS, PAGE_ROWS) * PAGE_ROWS + 17;
+  tiling->tileStride = arrays * tiling->arrayStride;
+  if (tiling->folded) { /* the short tile follows the long one in each array */
+    tiling->tileStride = tiling->rows[0] + 2 * GHOSTS;
+    tiling->arrayStride += 2 * PAGE_ROWS;
+  }
+  PetscCall(PetscMalloc1(tiling->loadTiles, &tiling->map));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TilingReset(Tiling *tiling)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(tiling->map));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscInt TilingPieceEnd(const Tiling *tiling, int piece, int end)
+{
+  const PetscInt first = tiling->axis->first + piece * tiling->rows[0];
+
+  return end == LOW ? first : first + tiling->rows[piece == LANES] - 1;
+}
+
+static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, int maxTiles, Row *rows)
+{
+  const int   lines = (int)PetscMin(tiling->axis->lines - firstLine, maxTiles * LANES);
+  const Batch whole = {tiling, firstLine, lines, (int)CeilDivide(lines, LANES), lines, rows};
+  const Batch folded = {tiling, firstLine, 1, 2, MAX_PIECES, rows};
+
+  return tiling->folded ? folded : whole;
+}
+
+static void MapTiles(const Batch *batch, ptrdiff_t stride)
+{
+  const Tiling *tiling = batch->tiling;
+  const Axis   *axis = tiling->axis;
+  PetscInt      point = AxisPoint(axis, batch->firstLine, 0), column = point % axis->inner;
+
+  for (int slot = 0; slot < batch->slots; slot++) {
+    TileMap *map = &tiling->map[slot / LANES];
+
+    map->offset[slot % LANES] = point * stride;
+    map->lanes = slot % LANES + 1;
+    map->rowStride = axis->inner * stride;
+    if (tiling->folded) point += tiling->rows[0] * axis->inner;
+    else if (++column < axis->inner) point++;
+    else point += 1 + (axis->rows - 1) * axis->inner, column = 0;
+  }
+}
+
+/* A folded line's two tiles differ in length, so they move one by one. */
+static int TilesPerMove(const Batch *batch)
+{
+  return batch->tiling->folded ? 1 : batch->tiles;
+}
+
+static void Load(const Batch *batch, View in)
+{
+  const Tiling *tiling = batch->tiling;
+
+  MapTiles(batch, in.stride);
+  for (int t = 0; t < batch->tiles; t += TilesPerMove(batch))
+    tiling->grid->kernels->transfers->load(TilesPerMove(batch), tiling->map + t,
+                                           BatchRows(batch, t), in.values, BatchArray(batch, t, 0),
+                                           tiling->tileStride);
+}
+
+static void Store(const Batch *batch, View in, Target out)
+{
+  const Tiling *tiling = batch->tiling;
+
+  if (out.view.stride != in.stride) MapTiles(batch, out.view.stride);
+  for (int t = 0; t < batch->tiles; t += TilesPerMove(batch))
+    tiling->grid->kernels->transfers->store(
+        TilesPerMove(batch), tiling->map + t, BatchRows(batch, t), BatchArray(batch, t, 1),
+        tiling->tileStride, out.scale, out.add, out.view.values);
+}
+
+static PetscErrorCode TransformLoads(const Tiling *tiling, Row *rows, LevelsFn *levels, void *ctx,
+                                     View in, Target out)
+{
+  PetscFunctionBegin;
+  for (PetscInt line = 0; line < tiling->axis->lines;) {
+    const Batch load = MakeBatch(tiling, line, tiling->loadTiles, rows);
+
+    Load(&load, in);
+    for (int t = 0; t < load.tiles; t += tiling->batchTiles) {
+      const Batch batch = MakeBatch(tiling, line, tiling->batchTiles, BatchArray(&load, t, 0));
+
+      PetscCall(levels(&batch, ctx));
+      line += batch.lines;
+    }
+    Store(&load, in, out);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx, View in,
+                               Target out)
+{
+  const size_t arrays = (size_t)tiling->arrays * (tiling->folded ? 1 : tiling->loadTiles);
+  Row         *workspace;
+
+  PetscFunctionBegin;
+  PetscCall(GridWorkspace(tiling->grid, arrays * tiling->arrayStride, &workspace));
+  const unsigned       state = FlushDenormalsBegin();
+  const PetscErrorCode error = TransformLoads(tiling, workspace + GHOSTS, levels, ctx, in, out);
+  FlushDenormalsEnd(state);
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
