@@ -1,0 +1,48 @@
+/* Boundary derivatives that the data does not give, estimated from the field near the end. The
+   degrees and widths here keep the operators' spectra within their periodic limits; a line that is
+   only a few kernel widths long takes a lower degree. */
+#ifndef MOLT_OPERATOR_CLOSURE_H
+#define MOLT_OPERATOR_CLOSURE_H
+
+#include "line/fit.h"
+#include "operator/derivative.h"
+
+/* For u_xx, with s the distance from the end in kernel widths. The fit is given B L^j u for
+   j < known, where L = d^2/ds^2 - drift d/ds. */
+PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end, int known,
+                             double drift);
+
+/* Fills the end's data from u and from given[j * lines + line] = B L^j u. */
+PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, View u,
+                            const double given[]);
+
+/* For u_x. Upwind the fit passes through u's end value. Downwind it ignores that value, which may
+   lie across a boundary layer. */
+PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end);
+PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, View u);
+
+/* Polynomials ring near a jump or a front. These cut back what a fit to u has put in an end's data,
+   unless it agrees with the points next to the end. They use scratch[2 * lines]. */
+PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scratch[]);
+PetscErrorCode LimitSecondEnd(Derivative *derivative, int end, int known, View u, double scratch[]);
+
+/* The first two scaled inward derivatives of any field, from a narrow fit. */
+PetscErrorCode PlanSlopeFit(EndFit *fit, const Line *line, int end, double alpha);
+
+/* outputs[o * lines + line], on the rank that has the end. Collective over the ranks that share the
+   lines. */
+PetscErrorCode ApplyFit(const EndFit *fit, Grid *grid, const Axis *axis, int end, View field,
+                        const double conditions[], double outputs[]);
+
+/* One term of an end's data, from the user's exact derivatives. */
+typedef struct {
+  const Derivative *derivative;
+  int               end, term;
+  MoltDerivativeFn *function;
+  void             *ctx;
+} ExactDerivative;
+
+/* ctx is an ExactDerivative; at most POINT_BATCH points. */
+MoltPointFn ExactEndData;
+
+#endif

@@ -1,0 +1,172 @@
+#include "operator/derivative.h"
+
+PetscLogEvent derivativeEvent[2];
+
+static bool IsSecond(const Derivative *derivative)
+{
+  return derivative->type == MOLT_OPERATOR_DXX;
+}
+
+static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
+                             Quadrature quadrature, Derivative **result)
+{
+  Derivative *derivative;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&derivative));
+  *result = derivative;
+  derivative->type = type;
+  derivative->quadrature = quadrature;
+  derivative->order = 3;
+  derivative->stabilize = true;
+  derivative->end[LOW].a = derivative->end[HIGH].a = 1;
+  PetscCall(TilingSetUp(&derivative->tiling, grid, direction, 2 + quadrature.nonlinear));
+  /* A quintic at an inflow has a growing mode once nu passes 30; a quartic has none. */
+  PetscCall(HaloSetUp(&derivative->halo, &derivative->tiling,
+                      IsSecond(derivative) ? -1 : UpwindEnd(derivative)));
+  PetscCall(CarrySetUp(&derivative->carry, &derivative->tiling));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DerivativeCreate(Grid *grid, int direction, MoltOperatorType type,
+                                Derivative **derivative)
+{
+  const Quadrature linear = {false, false, false, false};
+
+  return Create(grid, direction, type, linear, derivative);
+}
+
+PetscErrorCode DerivativeCreateFirst(Grid *grid, int direction, int upwind, Quadrature quadrature,
+                                     Derivative **result)
+{
+  const Line *line = &grid->axis[direction].line;
+
+  PetscFunctionBegin;
+  PetscCall(Create(grid, direction,
+                   upwind == LOW ? MOLT_OPERATOR_DX_FROM_LOW : MOLT_OPERATOR_DX_FROM_HIGH,
+                   quadrature, result));
+  Derivative *derivative = *result;
+  derivative->weno.step = InwardStep(upwind);
+  derivative->weno.conservative = quadrature.conservative;
+  derivative->weno.selects = quadrature.selects;
+  if (quadrature.conservative && line->x)
+    PetscCall(FaceLineCreate(line, InwardStep(upwind), &derivative->faces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DerivativeDestroy(Derivative **handle)
+{
+  Derivative *derivative = *handle;
+
+  PetscFunctionBegin;
+  if (!derivative) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int end = LOW; end <= HIGH; end++) {
+    PetscCall(PetscFree(derivative->end[end].data));
+    PetscCall(OneSidedRuleReset(&derivative->oneSided[end]));
+  }
+  PetscCall(TwoSidedRuleReset(&derivative->twoSided));
+  PetscCall(WenoRuleReset(&derivative->weno));
+  PetscCall(PetscFree(derivative->faces.x));
+  PetscCall(DecayReset(&derivative->decay));
+  PetscCall(CarryReset(&derivative->carry));
+  PetscCall(HaloReset(&derivative->halo));
+  PetscCall(TilingReset(&derivative->tiling));
+  PetscCall(PetscFree(*handle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DerivativeSetOrder(Derivative *derivative, PetscInt order)
+{
+  const int most = IsSecond(derivative) ? MAX_LEVELS : MAX_FIRST_LEVELS;
+
+  PetscFunctionBegin;
+  PetscCheck(order >= 1 && order <= most, derivative->tiling.grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The order k = %" PetscInt_FMT " is out of range: a %s derivative takes 1 to %d",
+             order, IsSecond(derivative) ? "second" : "first", most);
+  derivative->order = (int)order;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha)
+{
+  const Tiling  *tiling = &derivative->tiling;
+  const Axis    *axis = tiling->axis;
+  const PetscInt rows = PetscMax(tiling->rows[0], tiling->rows[1]);
+  Decay         *decay = &derivative->decay;
+
+  PetscFunctionBegin;
+  PetscCheck(alpha > 0 && isfinite(alpha), tiling->grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "alpha must be positive and finite, not %g", alpha);
+  if (alpha == decay->alpha) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DecaySet(decay, derivative->faces.x ? &derivative->faces : &axis->line, alpha));
+  if (derivative->quadrature.nonlinear)
+    PetscCall(WenoRuleSet(&derivative->weno, decay, axis->first, rows));
+  CarrySetDecay(&derivative->carry, decay);
+  if (IsSecond(derivative))
+    PetscCall(TwoSidedRuleSet(&derivative->twoSided, decay, axis->first, rows));
+  else
+    for (int end = LOW; end <= HIGH; end++)
+      PetscCall(
+          OneSidedRuleSet(&derivative->oneSided[end], decay, InwardStep(end), axis->first, rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void DerivativeSetRange(Derivative *derivative, double range)
+{
+  const Line  *line = &DerivativeAxis(derivative)->line;
+  const double typical =
+      derivative->weno.conservative ? range : range * line->meanSpacing / line->length;
+  const double epsilon = 1e-6 * typical * typical;
+
+  derivative->weno.inverseEpsilon = epsilon > 1e-290 ? 1 / epsilon : 0;
+}
+
+PetscErrorCode DerivativeEndData(Derivative *derivative, int end, int terms, double **data)
+{
+  const Axis *axis = DerivativeAxis(derivative);
+  End        *side = &derivative->end[end];
+
+  PetscFunctionBegin;
+  if (terms > side->capacity && AxisOwnsEnd(axis, end)) {
+    PetscCall(PetscFree(side->data));
+    PetscCall(PetscCalloc1(terms * axis->lines, &side->data));
+    side->capacity = terms;
+  }
+  side->terms = terms;
+  if (data) *data = side->data;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int level,
+                 double factor, double values[])
+{
+  const End *side = &derivative->end[end];
+  const int  last = PetscMin(level ? derivative->order : 0, side->terms - 1);
+  double     weight = level % 2 ? -factor : factor;
+
+  for (int m = level; m <= last; m++) {
+    const double *data = side->data + m * DerivativeAxis(derivative)->lines + batch->firstLine;
+
+    for (int l = 0; l < batch->lines; l++) values[l] += weight * data[l];
+    weight = weight * m / (m - level + 1);
+  }
+}
+
+PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out)
+{
+  const bool   second = IsSecond(derivative);
+  const double alpha = DerivativeAlpha(derivative);
+  const int    levels = derivative->order + (!second && derivative->order == 3);
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(derivativeEvent[second], 0, 0, 0, 0));
+  out.scale *= second ? -alpha * alpha : InwardStep(UpwindEnd(derivative)) * alpha;
+  PetscCall(TilingTransform(&derivative->tiling,
+                            second ? SecondDerivativeLevels : FirstDerivativeLevels, derivative, in,
+                            out));
+  PetscCall(
+      PetscLogFlops((double)derivative->tiling.grid->points *
+                    (levels * (second ? 23 : 19) + 2 + 70 * derivative->quadrature.nonlinear)));
+  PetscCall(PetscLogEventEnd(derivativeEvent[second], 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,95 @@
+/* A kernel derivative of one field along one axis. With w_0 = u and w_p = D w_(p-1):
+
+     u_xx = -alpha^2 (w_1 + ... + w_k)    D = D_0
+     u_x  =  alpha   (w_1 + ... + w_k)    D = D_R; mirrored and negated for D_L
+
+   and for k = 3 the stable first derivative takes I_L w_3 in place of w_3. */
+#ifndef MOLT_OPERATOR_DERIVATIVE_H
+#define MOLT_OPERATOR_DERIVATIVE_H
+
+#include "grid/carry.h"
+#include "grid/halo.h"
+#include "molt.h"
+
+enum {
+  MAX_FIRST_LEVELS = 3
+};
+
+/* What a bounded end prescribes. With B u = a u + b du/dn and s the distance from the end,
+   data[m * lines + line] is, for m below `terms`,
+     for u_xx:  B d^2m u / ds^2m / alpha^2m  (m = 0 is unused if b = 0: the end point has it)
+     for u_x:   d^m u / ds^m / (-alpha)^m    (m = 0 is unused)
+   The rest count as zero. Downwind, u_x uses only m = 3, in place of w_3's own end value. */
+typedef struct {
+  double  a, b;
+  int     terms, capacity;
+  double *data;
+} End;
+
+/* How a first derivative treats data that may not be smooth. */
+typedef struct {
+  bool nonlinear, selects, conservative, filter;
+} Quadrature;
+
+typedef struct {
+  MoltOperatorType type;
+  Quadrature       quadrature;
+  int              order;
+  bool             stabilize;
+  End              end[2];
+
+  Tiling       tiling;
+  Halo         halo;
+  Carry        carry;
+  Decay        decay;
+  OneSidedRule oneSided[2]; /* by the end that the sweep starts from */
+  TwoSidedRule twoSided;
+  WenoRule     weno;
+  Line         faces; /* for a conservative rule on a non-uniform line */
+} Derivative;
+
+extern PetscLogEvent derivativeEvent[2]; /* first and second */
+
+PetscErrorCode DerivativeCreate(Grid *grid, int direction, MoltOperatorType type,
+                                Derivative **derivative);
+PetscErrorCode DerivativeCreateFirst(Grid *grid, int direction, int upwind, Quadrature quadrature,
+                                     Derivative **derivative);
+PetscErrorCode DerivativeDestroy(Derivative **derivative);
+PetscErrorCode DerivativeSetOrder(Derivative *derivative, PetscInt order);
+PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha);
+
+/* Tells a nonlinear rule how widely its input ranges, so that units do not matter. 0 makes it
+ * linear. */
+void DerivativeSetRange(Derivative *derivative, double range);
+
+/* Sets an end's number of terms and returns its data to be filled; NULL on a rank without it. */
+PetscErrorCode DerivativeEndData(Derivative *derivative, int end, int terms, double **data);
+
+/* Collective over the ranks that share the lines. */
+PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out);
+
+/* The levels of each kind; ctx is the Derivative. */
+LevelsFn FirstDerivativeLevels, SecondDerivativeLevels;
+
+/* Adds factor times level p's prescribed end value, or B w_p, for each of a batch's lines:
+   the sum over m = p .. k of (-1)^p C(m-1, p-1) data m. Level 0 has data 0. */
+void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int level,
+                 double factor, double values[]);
+
+static inline const Axis *DerivativeAxis(const Derivative *derivative)
+{
+  return derivative->tiling.axis;
+}
+
+static inline double DerivativeAlpha(const Derivative *derivative)
+{
+  return derivative->decay.alpha;
+}
+
+/* The end that a first derivative's flow comes from. */
+static inline int UpwindEnd(const Derivative *derivative)
+{
+  return derivative->type == MOLT_OPERATOR_DX_FROM_LOW ? LOW : HIGH;
+}
+
+#endif

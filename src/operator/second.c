@@ -1,0 +1,137 @@
+/* The levels of u_xx, by Horner's rule: S_p = w_1 + ... + w_p = D_0 (u + S_(p-1)).
+   line/rule.h defines t and y. Between a level's two sweeps, the ends decide the carry into the
+   line's first point and y at its last. */
+#include "operator/derivative.h"
+
+enum {
+  INPUT,
+  SUM
+};
+
+/* An end's condition as onValue y + onCarry t = a number per line. */
+typedef struct {
+  double onValue, onCarry;
+} Condition;
+
+/* With z = v - D_0 v, dz/dn is alpha (y - t) at either end. */
+static Condition EndCondition(const Derivative *derivative, int end)
+{
+  const End      *side = &derivative->end[end];
+  const double    flux = side->b * DerivativeAlpha(derivative);
+  const Condition dirichlet = {1, 0}, robin = {flux - side->a, -flux};
+
+  return side->b == 0 ? dirichlet : robin;
+}
+
+/* Dirichlet prescribes S_p. Robin prescribes B z = B w_(p-1) - B w_p. */
+static void SetEndValues(const Derivative *derivative, const Batch *batch, int end, int level)
+{
+  const End          *side = &derivative->end[end];
+  const TwoSidedRule *rule = &derivative->twoSided;
+  double             *values = derivative->carry.shared[end];
+  double              weights[STENCIL] = {-rule->keep};
+  const ptrdiff_t     tiles = LineTiles(batch);
+
+  if (side->b != 0) {
+    const double flux = side->b * DerivativeAlpha(derivative) * InwardStep(end);
+
+    for (int j = 0; j < STENCIL; j++) weights[j] = flux * rule->ghostSource[end][j];
+    weights[0] -= side->a * (1 - rule->keep);
+  }
+  for (ptrdiff_t t = 0; t < tiles; t++)
+    derivative->tiling.grid->kernels->sweeps->combine(
+        side->b != 0 ? STENCIL : 1, weights, HaloEndRow(&derivative->halo, batch, end, 0) + t,
+        InwardStep(end) * tiles, (Row *)values + t);
+  if (side->b == 0)
+    for (int p = 1; p <= level; p++) AddLevelEnd(derivative, batch, end, p, 1, values);
+  else {
+    AddLevelEnd(derivative, batch, end, level - 1, 1, values);
+    AddLevelEnd(derivative, batch, end, level, -1, values);
+  }
+}
+
+/* Replaces the totals L and R by the carry C into the line's first point, in total[LOW], and by
+   what y at its last point has beyond R / 2, in total[HIGH]. */
+static void ClosePeriodic(const Derivative *derivative, int lines)
+{
+  const Carry *carry = &derivative->carry;
+  const double turns = carry->wrap / carry->periodLoss;
+
+  for (int l = 0; l < lines; l++) {
+    const double fromLow = turns * carry->total[HIGH][l], fromHigh = turns * carry->total[LOW][l];
+
+    carry->total[LOW][l] = fromLow;
+    carry->total[HIGH][l] = (carry->line * fromLow + fromHigh) / 2;
+  }
+}
+
+/* The same between two conditions, from t_last = R + mu C and y_first = (L - mu R) / 2 + kappa C +
+   mu y_last, with kappa = (1 - mu^2) / 2. The determinant is arranged not to cancel as mu -> 1. */
+static void CloseBounded(const Derivative *derivative, int lines)
+{
+  const Carry    *carry = &derivative->carry;
+  const Condition low = EndCondition(derivative, LOW), high = EndCondition(derivative, HIGH);
+  const double    mu = carry->line, kappa = carry->roundTripLoss / 2;
+  const double    inverse = 1 / (kappa * low.onValue * (high.onValue + 2 * high.onCarry) +
+                              (low.onCarry * high.onValue - low.onValue * high.onCarry));
+
+  for (int l = 0; l < lines; l++) {
+    const double toLow = carry->total[LOW][l], toHigh = carry->total[HIGH][l];
+    const double atLow = carry->shared[LOW][l] - low.onValue * (toLow - mu * toHigh) / 2;
+    const double atHigh = carry->shared[HIGH][l] - high.onCarry * toHigh;
+
+    carry->total[LOW][l] = (high.onValue * atLow - low.onValue * mu * atHigh) * inverse;
+    carry->total[HIGH][l] =
+        ((low.onValue * kappa + low.onCarry) * atHigh - high.onCarry * mu * atLow) * inverse -
+        toHigh / 2;
+  }
+}
+
+/* Leaves each piece's whole carry from below in in[LOW], and its last D_0 v in in[HIGH]. */
+static void ClosePieces(const Derivative *derivative, const Batch *batch, int source)
+{
+  const Carry  *carry = &derivative->carry;
+  const double *own = BySlot(carry->out[HIGH]), keep = derivative->twoSided.keep;
+  double       *fromLow = BySlot(carry->in[LOW]), *fromHigh = BySlot(carry->in[HIGH]);
+
+  for (int slot = 0; slot < batch->slots; slot++) {
+    const Span  *span = &carry->piece[SlotPiece(batch, slot)];
+    const double start = carry->total[LOW][SlotLine(batch, slot)];
+    const double excess = carry->total[HIGH][SlotLine(batch, slot)];
+
+    fromHigh[slot] = (own[slot] + span->across * fromLow[slot] + fromHigh[slot]) / 2 +
+                     span->toEnd[HIGH] * excess + span->spread * start +
+                     keep * *SlotValue(batch, source, slot, HIGH, 0);
+    fromLow[slot] += span->toEnd[LOW] * start;
+  }
+}
+
+PetscErrorCode SecondDerivativeLevels(const Batch *batch, void *ctx)
+{
+  const Derivative   *derivative = (const Derivative *)ctx;
+  const SweepKernels *kernels = derivative->tiling.grid->kernels->sweeps;
+  const TwoSidedRule *rule = &derivative->twoSided;
+  const Carry        *carry = &derivative->carry;
+  const Axis         *axis = DerivativeAxis(derivative);
+
+  PetscFunctionBegin;
+  for (int level = 1; level <= derivative->order; level++) {
+    const int source = level == 1 ? INPUT : SUM;
+
+    PetscCall(HaloFill(&derivative->halo, batch, source));
+    for (int t = 0; t < batch->tiles; t++)
+      kernels->forward(rule, BatchRows(batch, t), BatchArray(batch, t, source),
+                       BatchArray(batch, t, SUM), carry->out[LOW] + t, carry->out[HIGH] + t);
+    for (int end = LOW; end <= HIGH; end++)
+      if (AxisOwnsEnd(axis, end)) SetEndValues(derivative, batch, end, level);
+    PetscCall(CarryExchange(carry, batch, BOTH_ENDS));
+    if (axis->line.periodic) ClosePeriodic(derivative, batch->lines);
+    else CloseBounded(derivative, batch->lines);
+    ClosePieces(derivative, batch, source);
+    for (int t = 0; t < batch->tiles; t++)
+      kernels->backward(rule, BatchRows(batch, t), carry->in[LOW] + t, carry->in[HIGH] + t,
+                        level < derivative->order ? BatchArray(batch, t, INPUT) : NULL,
+                        BatchArray(batch, t, SUM));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
