@@ -1,0 +1,168 @@
+/* The scheme's setters and their options. */
+#include "equation/equation.h"
+
+static const char *const quadratureNames[] = {"default", "linear", "weno", "eno"};
+
+/* For a setting that changes how steps are planned, but not what they need. */
+static PetscErrorCode SetPositive(Molt molt, const char name[], PetscReal value, double *setting)
+{
+  PetscFunctionBegin;
+  PetscCheck(value == PETSC_DECIDE || (value > 0 && isfinite(value)), MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "%s must be positive and finite, but it is %g", name, value);
+  *setting = value == PETSC_DECIDE ? 0 : value;
+  molt->step.planned = molt->warned = false;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetBeta(Molt molt, PetscReal beta)
+{
+  PetscFunctionBegin;
+  CHECK_MOLT(molt);
+  PetscCall(SetPositive(molt, "beta", beta, &molt->settings.beta));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetAlpha(Molt molt, PetscReal alpha)
+{
+  PetscFunctionBegin;
+  CHECK_MOLT(molt);
+  PetscCall(SetPositive(molt, "alpha", alpha, &molt->settings.alpha));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetCFL(Molt molt, PetscReal cfl)
+{
+  PetscFunctionBegin;
+  CHECK_MOLT(molt);
+  PetscCall(SetPositive(molt, "The CFL number", cfl, &molt->settings.cfl));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EditSettings(Molt molt)
+{
+  PetscFunctionBegin;
+  CHECK_MOLT(molt);
+  molt->built = false;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckOrder(Molt molt, PetscInt k)
+{
+  PetscFunctionBegin;
+  PetscCheck(k >= 1 && k <= MAX_LEVELS, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "The order k = %" PetscInt_FMT " is out of range: first derivatives take 1 to %d, and "
+             "second derivatives 1 to %d",
+             k, MAX_FIRST_LEVELS, MAX_LEVELS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetOrder(Molt molt, PetscInt k)
+{
+  PetscFunctionBegin;
+  PetscCall(EditSettings(molt));
+  if (k != PETSC_DECIDE) PetscCall(CheckOrder(molt, k));
+  molt->settings.order = k == PETSC_DECIDE ? 0 : k;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetQuadrature(Molt molt, MoltQuadratureType type)
+{
+  PetscFunctionBegin;
+  PetscCall(EditSettings(molt));
+  PetscCheck((unsigned)type <= MOLT_QUADRATURE_ENO, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown quadrature type %d", (int)type);
+  molt->settings.quadrature = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetFilter(Molt molt, PetscBool filter)
+{
+  PetscFunctionBegin;
+  PetscCall(EditSettings(molt));
+  molt->settings.filter = filter;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetStabilize(Molt molt, PetscBool stabilize)
+{
+  PetscFunctionBegin;
+  PetscCall(EditSettings(molt));
+  molt->settings.stabilize = stabilize;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetCorrections(Molt molt, PetscBool corrections)
+{
+  PetscFunctionBegin;
+  PetscCall(EditSettings(molt));
+  molt->settings.corrections = corrections;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetOptionsPrefix(Molt molt, const char prefix[])
+{
+  PetscFunctionBegin;
+  CHECK_MOLT(molt);
+  PetscCall(PetscObjectSetOptionsPrefix((PetscObject)molt, prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const char *option, *help, *setter;
+  PetscErrorCode (*set)(Molt, PetscReal);
+  double value;
+} NumberOption;
+
+typedef struct {
+  const char *option, *help, *setter;
+  PetscErrorCode (*set)(Molt, PetscBool);
+  bool value;
+} SwitchOption;
+
+PetscErrorCode MoltSetFromOptions(Molt molt)
+{
+  PetscFunctionBegin;
+  CHECK_MOLT(molt);
+  const Settings     now = molt->settings;
+  const NumberOption numbers[] = {{"-molt_beta",
+                                   "beta for every term and axis (default: from the integrator)",
+                                   "MoltSetBeta", MoltSetBeta, now.beta},
+                                  {"-molt_alpha", "A fixed alpha (default: from beta and dt)",
+                                   "MoltSetAlpha", MoltSetAlpha, now.alpha},
+                                  {"-molt_cfl", "Choose dt = cfl / sum(speed / h) at each step",
+                                   "MoltSetCFL", MoltSetCFL, now.cfl}};
+  const SwitchOption switches[] = {{"-molt_filter", "Damp the higher levels near a jump",
+                                    "MoltSetFilter", MoltSetFilter, now.filter},
+                                   {"-molt_stabilize", "Use the stable k = 3 first derivative",
+                                    "MoltSetStabilize", MoltSetStabilize, now.stabilize},
+                                   {"-molt_corrections", "Correct the operators at boundaries",
+                                    "MoltSetCorrections", MoltSetCorrections, now.corrections}};
+  PetscInt           choice;
+  PetscReal          number;
+  PetscBool          given, on;
+
+  PetscObjectOptionsBegin((PetscObject)molt);
+  PetscCall(PetscOptionsInt("-molt_order", "The number of levels k (default: from the integrator)",
+                            "MoltSetOrder", now.order, &choice, &given));
+  if (given) PetscCall(CheckOrder(molt, choice));
+  if (given) PetscCall(MoltSetOrder(molt, choice));
+  PetscCall(PetscOptionsEList("-molt_quadrature", "The rule for first derivatives",
+                              "MoltSetQuadrature", quadratureNames, MOLT_QUADRATURE_ENO + 1,
+                              quadratureNames[now.quadrature], &choice, &given));
+  if (given) PetscCall(MoltSetQuadrature(molt, (MoltQuadratureType)choice));
+  for (const NumberOption *o = numbers; o < numbers + PETSC_STATIC_ARRAY_LENGTH(numbers); o++) {
+    PetscCall(PetscOptionsReal(o->option, o->help, o->setter, o->value, &number, &given));
+    PetscCheck(!given || number > 0, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+               "%s must be positive, but it is %g", o->option, number);
+    if (given) PetscCall(o->set(molt, number));
+  }
+  for (const SwitchOption *o = switches; o < switches + PETSC_STATIC_ARRAY_LENGTH(switches); o++) {
+    PetscCall(PetscOptionsBool(o->option, o->help, o->setter, (PetscBool)o->value, &on, &given));
+    if (given) PetscCall(o->set(molt, on));
+  }
+  PetscCall(PetscOptionsName("-molt_view", "Print the terms, boundaries, k, alpha and beta",
+                             "MoltView", &given));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_simd", &given));
+  PetscOptionsEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,110 @@
+/* div f(u). With f' between a <= 0 and b >= 0, f splits into b (f - a u) / (b - a), which flows
+   toward the high end, and the rest, which flows toward the low. A monotone f is not split at all.
+ */
+#include "equation/terms/flow.h"
+
+/* One part of the flux: ofFlux f + ofValue u. */
+typedef struct {
+  StateFunction flux;
+  double        ofFlux, ofValue;
+} Part;
+
+static PetscErrorCode EvaluatePart(PetscInt n, const PetscScalar u[], PetscScalar value[],
+                                   void *ctx)
+{
+  const Part part = *(const Part *)ctx;
+
+  PetscFunctionBegin;
+  PetscCall(part.flux.function(n, u, value, part.flux.ctx));
+  for (PetscInt i = 0; i < n && part.ofValue != 0; i++)
+    value[i] = part.ofFlux * value[i] + part.ofValue * u[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Dirichlet data counts if either it or the present value would flow in: a fan or a shock may. */
+static PetscErrorCode AddInflow(const Field *field, Wall *wall, View u)
+{
+  const StateFunction flux = field->problem.flux[wall->direction];
+  const Range         speeds = field->flow->fluxSpeeds[wall->direction];
+  const double        still = 1e-9 * (speeds.most - speeds.least);
+
+  PetscFunctionBegin;
+  PetscCall(WallSlopes(flux, field->values, wall, u));
+  for (PetscInt first = 0; first < WallLines(wall); first += POINT_BATCH) {
+    const PetscInt count = PetscMin(POINT_BATCH, WallLines(wall) - first);
+    double         ofData[POINT_BATCH] = {0};
+
+    if (wall->b == 0) PetscCall(SlopesAt(flux, field->values, count, wall->given + first, ofData));
+    for (PetscInt i = 0; i < count; i++) {
+      const double speed =
+          fmax(InwardStep(wall->end) * wall->gain[first + i], InwardStep(wall->end) * ofData[i]);
+
+      if (speed > still) wall->inflow[first + i] += speed;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindSpeeds(Molt molt, const Field *field, int direction, Range *speeds)
+{
+  const double given = field->problem.bound[FIRST];
+  double       u[SLOPE_SAMPLES + 1], slopes[SLOPE_SAMPLES];
+
+  PetscFunctionBegin;
+  speeds->least = -given;
+  speeds->most = given;
+  if (given >= 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SampleSlopes(field->problem.flux[direction], field->values, u, slopes));
+  *speeds = LocalRange(molt->grid, SLOPE_SAMPLES, ArrayView(slopes));
+  PetscCheck(isfinite(speeds->most), MoltComm(molt), PETSC_ERR_FP,
+             "The %c flux is NaN or Inf for some u between %g and %g", "xyz"[direction], u[0],
+             u[SLOPE_SAMPLES]);
+  /* A slight undershoot is not worth a second sweep. */
+  if (speeds->least > -1e-3 * speeds->most) speeds->least = 0;
+  if (speeds->most < -1e-3 * speeds->least) speeds->most = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FindFluxSpeeds(Molt molt, Field *field, View u)
+{
+  PetscFunctionBegin;
+  for (int d = 0; d < molt->dim; d++) {
+    if (!field->problem.flux[d].function) continue;
+    PetscCall(FindSpeeds(molt, field, d, &field->flow->fluxSpeeds[d]));
+    for (int end = LOW; end <= HIGH && field->wall[2 * d]; end++)
+      PetscCall(AddInflow(field, field->wall[2 * d + end], u));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddPart(Molt molt, const Field *field, int d, int from, View u, Sum *sum)
+{
+  const Range  speeds = field->flow->fluxSpeeds[d];
+  const double own = from == LOW ? speeds.most : speeds.least;
+  const double other = from == LOW ? speeds.least : speeds.most;
+  Operand      operand = {u, {NULL, 1}, true};
+  Wall        *wall = field->wall[2 * d + from];
+  double       ends[2] = {field->values.least, field->values.most}, values[2];
+
+  PetscFunctionBegin;
+  if (own == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  Part part = {field->problem.flux[d], own / (own - other), -own * other / (own - other)};
+  const StateFunction function = {EvaluatePart, &part};
+  PetscCall(WorkArray(molt, WORK_INPUT, &operand.v.values));
+  PetscCall(SampleState(molt->grid, function, u, operand.v.values));
+  if (wall && wall->b != 0) PetscCall(WallSlopes(function, field->values, wall, u));
+  PetscCall(EvaluatePart(2, ends, values, &part)); /* a part is monotone */
+  const Range range = {fmin(values[0], values[1]), fmax(values[0], values[1])};
+  PetscCall(ApplyUpwind(molt, field, field->flow->derivative[OF_FLUX][d][from], operand, range,
+                        SumTarget(sum, -1)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AddFluxes(Molt molt, const Field *field, View u, Sum *sum)
+{
+  PetscFunctionBegin;
+  for (int d = (int)molt->dim - 1; d >= 0; d--)
+    for (int from = LOW; from <= HIGH && field->problem.flux[d].function; from++)
+      PetscCall(AddPart(molt, field, d, from, u, sum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,36 @@
+/* An explicit Runge-Kutta method, as revealed by one step of a private TS of the same type. */
+#ifndef MOLT_EQUATION_TIME_INTEGRATOR_H
+#define MOLT_EQUATION_TIME_INTEGRATOR_H
+
+#include "compat.h"
+#include <petscts.h>
+#include <stdbool.h>
+
+/* A function of time is held as a jet: dt^r times its r-th derivative, r < JET. */
+enum {
+  JET = 6,
+  POWERS = 10
+};
+
+typedef struct {
+  char    name[64];
+  int     stages, order;
+  double *a, *c; /* Butcher's A by rows, with b as one more row; the stage times */
+  /* power[i * POWERS + r] = (A^r 1)_i, the weight of jet term r in stage i. Row `stages` is for the
+     end of the step: the coefficients of the stability polynomial. */
+  double *power;
+} Integrator;
+
+/* Makes the integrator describe the method of ts, and says whether it had to change. */
+PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed);
+PetscErrorCode IntegratorReset(Integrator *integrator);
+
+/* Adds rk33 and euler to TSSSP. */
+PetscErrorCode RegisterSSPMethods(void);
+
+static inline const double *StageWeights(const Integrator *integrator, int stage)
+{
+  return integrator->power + (ptrdiff_t)stage * POWERS;
+}
+
+#endif

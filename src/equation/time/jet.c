@@ -1,0 +1,107 @@
+#include "equation/time/jet.h"
+#include "line/polynomial.h"
+
+enum {
+  MEAN_SAMPLES = 64
+};
+
+/* Chebyshev-Lobatto points, (1 - cos(pi s / 5)) / 2. */
+static const double sampleTimes[JET] = {
+    0, 0.095491502812526288, 0.34549150281252629, 0.65450849718747371, 0.90450849718747371, 1};
+
+/* A jet term of t^5 reaches 120 times the range of the samples, and one of a jump thousands. */
+static const double roughest = 150;
+
+typedef double Samples[JET][POINT_BATCH];
+
+static PetscErrorCode SampleMeans(PointFunction f, const PointBatch *batch, JetWindow window,
+                                  double mean[])
+{
+  double value[POINT_BATCH];
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(mean, batch->count));
+  for (int s = 0; s < MEAN_SAMPLES; s++) {
+    PetscCall(f.function(batch->count, window.time + window.length * (s + 0.5) / MEAN_SAMPLES,
+                         batch->x, value, f.ctx));
+    for (PetscInt i = 0; i < batch->count; i++) mean[i] += value[i] / MEAN_SAMPLES;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The steepest line with the given mean that stays between the end values. */
+static void LimitedLine(double first, double mean, double last, double jet[JET])
+{
+  const double before = mean - first, after = last - mean;
+
+  for (int r = 0; r < JET; r++) jet[r] = 0;
+  if (before * after > 0) jet[1] = 2 * (fabs(before) < fabs(after) ? before : after);
+  jet[0] = mean - jet[1] / 2;
+}
+
+/* Returns whether the quintic can be trusted. Samples that differ by round-off get their chord. */
+static bool Quintic(double weights[JET][JET], Samples samples, PetscInt i, double jet[JET])
+{
+  const double first = samples[0][i], last = samples[JET - 1][i];
+  double       change[JET], range = 0, largest = 0;
+
+  for (int s = 0; s < JET; s++) {
+    change[s] = samples[s][i] - first;
+    range = PetscMax(range, fabs(change[s]));
+  }
+  jet[0] = first;
+  for (int r = 1; r < JET; r++) {
+    jet[r] = 0;
+    for (int s = 1; s < JET; s++) jet[r] += weights[r][s] * change[s];
+    largest = PetscMax(largest, fabs(jet[r]));
+  }
+  if (largest <= roughest * range) return true;
+  if (range > 1e-9 * fabs(first)) return false;
+  LimitedLine(first, (first + last) / 2, last, jet);
+  return true;
+}
+
+static void Land(const double weights[], double last, double jet[JET])
+{
+  double miss = last - jet[0];
+
+  for (int r = 1; r < JET; r++) miss -= weights[r] * jet[r];
+  jet[1] += miss;
+}
+
+PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
+                          PetscInt stride, double last[], bool smooth[])
+{
+  const double shrink = window.dt / window.length;
+  Samples      samples;
+  double       weights[JET][JET], mean[POINT_BATCH];
+  bool         haveMeans = false;
+
+  PetscFunctionBegin;
+  for (int s = 0; s < JET; s++) {
+    DerivativeWeights(JET, sampleTimes, s, weights[s]);
+    PetscCall(f.function(batch->count, window.time + window.length * sampleTimes[s], batch->x,
+                         samples[s], f.ctx));
+  }
+  for (PetscInt i = 0; i < batch->count; i++) {
+    double     jet[JET], scale = 1;
+    const bool trusted = Quintic(weights, samples, i, jet);
+
+    if (!trusted && !haveMeans) PetscCall(SampleMeans(f, batch, window, mean));
+    haveMeans |= !trusted;
+    if (!trusted) LimitedLine(samples[0][i], mean[i], samples[JET - 1][i], jet);
+    else if (window.landing) Land(window.landing, samples[JET - 1][i], jet);
+    for (int r = 0; r < JET; r++, scale *= shrink) jets[r * stride + i] = scale * jet[r];
+    if (last) last[i] = samples[JET - 1][i];
+    if (smooth) smooth[i] = trusted;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void EvaluateJets(PetscInt count, int terms, const double weights[], const double jets[],
+                  double values[])
+{
+  for (PetscInt i = 0; i < count; i++) values[i] = 0;
+  for (int r = terms - 1; r >= 0; r--)
+    for (PetscInt i = 0; i < count; i++) values[i] += weights[r] * jets[r * count + i];
+}

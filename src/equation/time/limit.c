@@ -1,0 +1,155 @@
+#include "equation/time/limit.h"
+#include <complex.h>
+
+enum {
+  ANGLES = 48,
+  SHIFTS = 6,
+  REAL_SAMPLES = 96,
+  BISECTIONS = 14
+};
+
+/* At the limit the highest modes do not decay. */
+static const double margin = 0.9;
+
+/* Diffusion that flips a mode's sign by more than this rings at a jump. */
+static const double mostRinging = 0.06;
+
+typedef struct {
+  const Integrator *integrator;
+  Spectrum          spectrum;
+  double complex   *stage;
+} Search;
+
+typedef bool Criterion(const Search *search, double factor);
+
+static double complex Amplification(const Search *search, double complex z)
+{
+  const int stages = search->integrator->stages;
+
+  for (int i = 0; i <= stages; i++) {
+    double complex sum = 0;
+
+    for (int j = 0; j < i; j++) sum += search->integrator->a[i * stages + j] * search->stage[j];
+    search->stage[i] = 1 + z * sum;
+  }
+  return search->stage[stages];
+}
+
+static bool Grows(const Search *search, double complex z)
+{
+  const double complex r = Amplification(search, z);
+
+  return !(creal(r) * creal(r) + cimag(r) * cimag(r) <= 1 + 1e-12);
+}
+
+/* u_x / alpha on a wave with wavenumber alpha tan(angle / 2), for which D_R is as below. */
+static double complex FirstSymbol(const Spectrum *spectrum, double angle)
+{
+  const double complex d = (1 - cexp(-I * angle)) / 2;
+  const double complex third = spectrum->stabilize ? 1 - conj(d) : 1;
+
+  return d *
+         (1 + (spectrum->order[FIRST] > 1) * d * (1 + (spectrum->order[FIRST] > 2) * d * third));
+}
+
+/* The symbols of u_xx fill [-k, 0] alpha^2. A polynomial is largest on a region's edge, so testing
+   the edge of the summed symbols is enough. */
+static bool IsStable(const Search *search, double factor)
+{
+  const Spectrum *spectrum = &search->spectrum;
+  const double    first = factor * spectrum->load[FIRST];
+  const double    second = factor * spectrum->load[SECOND] * spectrum->order[SECOND];
+
+  for (int s = 1; s <= REAL_SAMPLES && first == 0; s++)
+    if (Grows(search, (spectrum->wave ? I * sqrt(second) : -second) * s / REAL_SAMPLES))
+      return false;
+  for (int a = 0; a <= ANGLES && first > 0; a++) {
+    const double complex z = -first * FirstSymbol(spectrum, PETSC_PI * a / ANGLES);
+
+    for (int s = 0; s <= (second > 0 ? SHIFTS : 0); s++)
+      if (Grows(search, z - second * s / SHIFTS)) return false;
+  }
+  return true;
+}
+
+static bool DampsWithoutRinging(const Search *search, double factor)
+{
+  const double second = factor * search->spectrum.load[SECOND] * search->spectrum.order[SECOND];
+
+  for (int s = 1; s <= REAL_SAMPLES; s++)
+    if (creal(Amplification(search, -second * s / REAL_SAMPLES)) < -mostRinging) return false;
+  return IsStable(search, factor / margin);
+}
+
+/* Whether long waves grow at any beta, which samples would miss. |R(iy)|^2 - 1 starts with a power
+   of y; if that term is positive, the operator's own damping must be of no higher order. */
+static bool LongWavesGrow(const Integrator *integrator, const Spectrum *spectrum)
+{
+  const double *r = StageWeights(integrator, integrator->stages);
+  const int     k = spectrum->order[FIRST];
+  int           damping = spectrum->wave ? POWERS : 2 * k;
+
+  if (!spectrum->wave && spectrum->load[SECOND] > 0) return false;
+  if (!spectrum->wave && k == 3 && !spectrum->stabilize) return true;
+  for (int power = 2; power < damping; power += 2) {
+    double coefficient = 0;
+
+    for (int j = 0; j <= power; j++)
+      coefficient += ((j + power / 2) % 2 ? -1 : 1) * r[j] * r[power - j];
+    if (fabs(coefficient) > 1e-12) return coefficient > 0;
+  }
+  return false;
+}
+
+static PetscErrorCode LargestFactor(const Integrator *integrator, Spectrum spectrum,
+                                    Criterion *holds, double *factor)
+{
+  Search search = {integrator, spectrum, NULL};
+  double good = 1 / (spectrum.load[FIRST] + spectrum.load[SECOND]), bad;
+
+  PetscFunctionBegin;
+  *factor = 0;
+  if (LongWavesGrow(integrator, &spectrum)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(integrator->stages + 1, &search.stage));
+  for (int halvings = 0; halvings < 10 && !holds(&search, good); halvings++) good /= 2;
+  while (holds(&search, bad = 2 * good)) good = bad;
+  for (int i = 0; i < BISECTIONS; i++) {
+    const double middle = (good + bad) / 2;
+
+    *(holds(&search, middle) ? &good : &bad) = middle;
+  }
+  if (holds(&search, good)) *factor = good;
+  PetscCall(PetscFree(search.stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StabilityLimit(const Integrator *integrator, Spectrum spectrum, double *factor)
+{
+  return LargestFactor(integrator, spectrum, IsStable, factor);
+}
+
+PetscErrorCode DefaultLoads(const Integrator *integrator, const int count[KINDS],
+                            Spectrum *spectrum)
+{
+  double factor;
+
+  PetscFunctionBegin;
+  for (int kind = FIRST; kind < KINDS; kind++) {
+    const bool diffusion = kind == SECOND && !spectrum->wave;
+    Spectrum   alone = *spectrum;
+
+    spectrum->load[kind] = 0;
+    if (!count[kind]) continue;
+    alone.load[kind] = 1;
+    alone.load[!kind] = 0;
+    PetscCall(
+        LargestFactor(integrator, alone, diffusion ? DampsWithoutRinging : IsStable, &factor));
+    if (!diffusion) factor *= spectrum->wave ? margin * margin : margin;
+    spectrum->load[kind] = factor * count[kind] / (count[FIRST] + count[SECOND]);
+  }
+  if (spectrum->load[FIRST] > 0 && spectrum->load[SECOND] > 0) {
+    PetscCall(StabilityLimit(integrator, *spectrum, &factor));
+    for (int kind = FIRST; kind < KINDS; kind++) spectrum->load[kind] *= fmin(1, margin * factor);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

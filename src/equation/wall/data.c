@@ -1,0 +1,187 @@
+/* A wall's data over the current step. */
+#include "equation/terms/terms.h"
+#include "equation/wall/wall.h"
+#include "grid/face.h"
+#include "line/polynomial.h"
+
+PetscErrorCode WallData(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar value[],
+                        void *ctx)
+{
+  const Wall         *wall = (const Wall *)ctx;
+  const PointFunction data = wall->boundary->data;
+
+  PetscFunctionBegin;
+  if (data.function) PetscCall(data.function(n, t, x, value, data.ctx));
+  for (PetscInt i = 0; i < n; i++)
+    value[i] = wall->dataScale * (data.function ? value[i] : wall->boundary->constant);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SampleAtPoints(Molt molt, const Wall *wall, PointFunction f, JetWindow window,
+                                     double jets[])
+{
+  PetscFunctionBegin;
+  for (PetscInt l = 0; l < WallLines(wall); l += POINT_BATCH) {
+    PointBatch batch;
+
+    FacePoints(molt->grid, wall->axis, wall->end, l, &batch);
+    PetscCall(SampleJets(f, &batch, window, jets + l, wall->axis->lines, NULL, NULL));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool DataVaries(Molt molt, const Wall *wall)
+{
+  return wall->jets && !molt->mode.homogeneous;
+}
+
+static double ConstantData(Molt molt, const Wall *wall)
+{
+  return molt->mode.homogeneous ? 0 : wall->dataScale * wall->boundary->constant;
+}
+
+/* Sets the rates that take a pinned point from its present values to g, and for a wave to g', at
+   the end of the step, beyond what the integrator makes of the jet. */
+static void SetLanding(Molt molt, const Field *field, Wall *wall, PetscInt line, double target,
+                       const double point[])
+{
+  const double  *weights = StageWeights(&molt->integrator, molt->integrator.stages);
+  const double   dt = molt->step.dt;
+  const PetscInt lines = wall->axis->lines;
+  double         value = target - point[field->index], rate = 0;
+
+  for (int r = 1; r < JET && wall->jets; r++) {
+    const double term = wall->jets[r * lines + line];
+
+    value -= weights[r] * term;
+    rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * term / dt;
+  }
+  wall->landing[line] = value / dt;
+  if (IsWave(&field->problem))
+    wall->landing[lines + line] = (rate - point[field->problem.rateField]) / dt;
+}
+
+/* Below third order, landing exactly would change the leading error: a wall value then follows g'
+   as every other unknown follows its rate, and is reset only where g jumps. */
+static bool FollowsRate(Molt molt, const Field *field)
+{
+  return molt->integrator.order < 3 && IsConstant(&field->problem) && !molt->mode.adds;
+}
+
+static PetscErrorCode StartVaryingData(Molt molt, const Field *field, Wall *wall,
+                                       const double state[])
+{
+  const Integrator   *integrator = &molt->integrator;
+  const Step         *step = &molt->step;
+  const bool          pins = wall->b == 0, follows = FollowsRate(molt, field);
+  const PointFunction data = {WallData, wall};
+  const JetWindow     window = {step->time, step->dt, step->dt,
+                            pins && !follows ? StageWeights(integrator, integrator->stages) : NULL};
+
+  PetscFunctionBegin;
+  for (PetscInt first = 0; first < WallLines(wall); first += POINT_BATCH) {
+    PointBatch batch;
+    double     last[POINT_BATCH];
+    bool       smooth[POINT_BATCH];
+
+    FacePoints(molt->grid, wall->axis, wall->end, first, &batch);
+    PetscCall(
+        SampleJets(data, &batch, window, wall->jets + first, wall->axis->lines, last, smooth));
+    for (PetscInt i = 0, l = first; i < batch.count && pins; i++, l++) {
+      const double *point = state + (ptrdiff_t)wall->point[l] * molt->dof;
+
+      SetLanding(molt, field, wall, l, last[i], point);
+      if (!follows || !smooth[i] || last[i] == wall->jets[l]) continue;
+      if (step->number > 0 && !molt->boundaryChanged) wall->jets[l] = point[field->index];
+      wall->landing[l] = (wall->jets[l] - point[field->index]) / step->dt;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WallStartStep(Molt molt, const Field *field, Wall *wall, const double state[])
+{
+  PetscFunctionBegin;
+  if (molt->mode.homogeneous)
+    PetscCall(PetscArrayzero(wall->landing, (1 + IsWave(&field->problem)) * WallLines(wall)));
+  else if (wall->jets) PetscCall(StartVaryingData(molt, field, wall, state));
+  else
+    for (PetscInt l = 0; l < WallLines(wall) && wall->b == 0; l++)
+      SetLanding(molt, field, wall, l, ConstantData(molt, wall),
+                 state + (ptrdiff_t)wall->point[l] * molt->dof);
+  WallEnterStage(molt, wall);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SampleExact(Molt molt, const Field *field, Wall *wall)
+{
+  const JetWindow window = {molt->step.time, molt->step.dt, molt->step.dt, NULL};
+
+  PetscFunctionBegin;
+  for (int kind = FIRST; kind < KINDS; kind++) {
+    const Derivative   *derivative = kind == SECOND
+                                         ? field->second[wall->direction]
+                                         : FlowDerivative(field, wall->direction, wall->end);
+    ExactDerivative     exact = {derivative, wall->end, 0, wall->boundary->derivative,
+                                 wall->boundary->derivativeCtx};
+    const PointFunction f = {ExactEndData, &exact};
+
+    for (exact.term = 1; derivative && exact.term <= derivative->order; exact.term++)
+      PetscCall(SampleAtPoints(molt, wall, f, window,
+                               wall->exactJets[kind] + (exact.term - 1) * JET * WallLines(wall)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* When alpha is capped, the high rows are divided by much more than powers of dt. They are then
+   sampled over the longer step that alpha was made for, or round-off would swamp them. */
+static JetWindow RowsWindow(Molt molt, const Field *field, const Wall *wall)
+{
+  const int       kind = field->second[wall->direction] ? SECOND : FIRST;
+  const double    dt = molt->step.dt, reach = field->choice[kind][wall->direction].reach;
+  const bool      longer = reach > 2 * dt && (wall->rows.count > 2 || wall->rows.timeOrder > 1);
+  const JetWindow window = {molt->step.time, dt, longer ? reach : dt, NULL};
+
+  return window;
+}
+
+PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
+{
+  const Problem      *problem = &field->problem;
+  const JetWindow     window = RowsWindow(molt, field, wall);
+  const PointFunction data = {WallData, wall};
+  Composition         composition = {field, data};
+  const PointFunction potential = {PotentialOfData, &composition};
+
+  PetscFunctionBegin;
+  if (molt->mode.homogeneous) PetscFunctionReturn(PETSC_SUCCESS);
+  if (wall->closure[FIRST] == EXACT) PetscCall(SampleExact(molt, field, wall));
+  if (!wall->jets || wall->rows.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscArrayzero(WallJets(wall, 1), (wall->rows.count - 1) * JET * WallLines(wall)));
+  if (wall->boundary->data.function) {
+    const bool resample = window.length > window.dt;
+
+    if (resample) PetscCall(SampleAtPoints(molt, wall, data, window, wall->scratch));
+    AddTimeTerms(wall, window.dt, resample ? wall->scratch : wall->jets);
+    if (molt->dim > 1)
+      PetscCall(AddSpaceTerms(molt, field, wall, problem->potential.function ? potential : data,
+                              false, window));
+  }
+  if (problem->forcing.function && !wall->rows.lumped)
+    PetscCall(AddSpaceTerms(molt, field, wall, problem->forcing, true, window));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void WallEnterStage(Molt molt, Wall *wall)
+{
+  const PetscInt lines = WallLines(wall);
+  const double   constant = ConstantData(molt, wall);
+
+  if (DataVaries(molt, wall))
+    for (int row = 0; row < PetscMax(wall->rows.count, 1); row++)
+      EvaluateJets(lines, JET - row * wall->rows.timeOrder, molt->step.weights, WallJets(wall, row),
+                   wall->given + row * lines);
+  else
+    for (PetscInt i = 0; i < (wall->jets ? MAX_ROWS : 1) * lines; i++)
+      wall->given[i] = i < lines ? constant : 0;
+}

@@ -1,0 +1,84 @@
+/* Points whose value is Dirichlet data. They are unknowns like any other, whose rate is g' as the
+   stage must see it, so they normally hold the stage's data already. They do not when the initial
+   value disagrees with g, or when g jumps. */
+#include "equation/wall/wall.h"
+
+/* Where two sides pin a point, the one along the later axis has it. */
+static bool PinnedLater(const Field *field, int direction, PetscInt point)
+{
+  for (int side = 2 * (direction + 1); side < SIDES; side++) {
+    const Wall *wall = field->wall[side];
+
+    if (wall && wall->owned && AxisRowOf(wall->axis, point) == AxisEndRow(wall->axis, wall->end) &&
+        wall->pinned[AxisLineOf(wall->axis, point)])
+      return true;
+  }
+  return false;
+}
+
+void UpdatePins(const Field *field)
+{
+  for (int side = SIDES - 1; side >= 0; side--) {
+    Wall *wall = field->wall[side];
+
+    for (PetscInt l = 0; wall && l < WallLines(wall); l++)
+      wall->pinned[l] = wall->b == 0 && (field->second[wall->direction] || wall->inflow[l] > 0) &&
+                        !PinnedLater(field, wall->direction, wall->point[l]);
+  }
+}
+
+static PetscInt DirichletLines(const Wall *wall)
+{
+  return wall && wall->b == 0 ? WallLines(wall) : 0;
+}
+
+bool PinsHold(const Field *field, View u, double tolerance)
+{
+  bool hold = true;
+
+  for (int side = 0; side < SIDES; side++) {
+    const Wall *wall = field->wall[side];
+
+    for (PetscInt l = 0; l < DirichletLines(wall); l++)
+      hold &= !wall->pinned[l] ||
+              fabs(u.values[wall->point[l] * u.stride] - wall->given[l]) <= tolerance;
+  }
+  return hold;
+}
+
+void SetPinnedValues(const Field *field, View u)
+{
+  for (int side = 0; side < SIDES; side++) {
+    const Wall *wall = field->wall[side];
+
+    for (PetscInt l = 0; l < DirichletLines(wall); l++)
+      if (wall->pinned[l]) u.values[wall->point[l] * u.stride] = wall->given[l];
+  }
+}
+
+/* The time derivative of the given order, for the field whose rate it is. */
+static void SetRates(Molt molt, const Wall *wall, int order, View rates)
+{
+  const PetscInt lines = DirichletLines(wall);
+  const bool     varies = wall->jets && !molt->mode.homogeneous;
+  const double   scale = pow(molt->step.dt, -order), *landing = wall->landing + (order - 1) * lines;
+
+  if (varies)
+    EvaluateJets(lines, JET - order, molt->step.weights, wall->jets + order * lines, wall->scratch);
+  for (PetscInt l = 0; l < lines; l++)
+    if (wall->pinned[l])
+      rates.values[wall->point[l] * rates.stride] =
+          landing[l] + (varies ? scale * wall->scratch[l] : 0);
+}
+
+void SetPinnedRates(Molt molt, const Field *field, double rhs[])
+{
+  for (int side = 0; side < SIDES; side++) {
+    const Wall *wall = field->wall[side];
+
+    if (!DirichletLines(wall)) continue;
+    SetRates(molt, wall, 1, FieldView(molt->grid, rhs, field->index));
+    if (IsWave(&field->problem))
+      SetRates(molt, wall, 2, FieldView(molt->grid, rhs, field->problem.rateField));
+  }
+}

@@ -1,0 +1,179 @@
+#include "equation/wall/wall.h"
+#include "equation/terms/terms.h"
+#include "grid/face.h"
+
+static void SetCoefficients(Wall *wall)
+{
+  const Boundary *boundary = wall->boundary;
+
+  wall->a = boundary->type == MOLT_BC_DIRICHLET;
+  wall->b = !wall->a;
+  wall->dataScale = 1;
+  if (boundary->type != MOLT_BC_ROBIN) return;
+  wall->dataScale = 1 / (boundary->robin[1] != 0 ? boundary->robin[1] : boundary->robin[0]);
+  wall->b = boundary->robin[1] != 0;
+  wall->a = wall->b != 0 ? boundary->robin[0] / boundary->robin[1] : 1;
+}
+
+PetscErrorCode WallCreate(Molt molt, Field *field, int side)
+{
+  const Problem *problem = &field->problem;
+  Wall          *wall;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&wall));
+  field->wall[side] = wall;
+  wall->direction = side / 2;
+  wall->end = side % 2;
+  wall->axis = &molt->grid->axis[wall->direction];
+  wall->boundary = &problem->boundary[side];
+  wall->owned = AxisOwnsEnd(wall->axis, wall->end);
+  SetCoefficients(wall);
+  if (field->second[wall->direction]) {
+    field->second[wall->direction]->end[wall->end].a = wall->a;
+    field->second[wall->direction]->end[wall->end].b = wall->b;
+  }
+
+  const size_t lines = WallLines(wall);
+  const bool   varies = wall->boundary->data.function || problem->forcing.function;
+  PetscCall(PetscCalloc6(lines, &wall->point, MAX_ROWS * lines, &wall->given,
+                         (varies ? JET : MAX_ROWS) * lines, &wall->scratch, lines, &wall->inflow,
+                         lines, &wall->pinned, (1 + IsWave(problem)) * lines, &wall->landing));
+  if (!IsLinear(problem)) PetscCall(PetscCalloc1(lines, &wall->gain));
+  if (problem->hamiltonian) PetscCall(PetscCalloc1(lines, &wall->hamiltonianInflow));
+  if (varies && lines) PetscCall(PetscCalloc1(lines * MAX_ROWS * JET, &wall->jets));
+  for (int kind = FIRST; kind < KINDS && wall->boundary->derivative; kind++)
+    PetscCall(PetscCalloc1(lines * MAX_LEVELS * JET, &wall->exactJets[kind]));
+  for (PetscInt l = 0; l < WallLines(wall); l++)
+    wall->point[l] = FacePoint(wall->axis, wall->end, l);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WallDestroy(Wall **handle)
+{
+  Wall *wall = *handle;
+
+  PetscFunctionBegin;
+  if (!wall) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int kind = FIRST; kind < KINDS; kind++) {
+    PetscCall(EndFitReset(&wall->fit[kind]));
+    PetscCall(PetscFree(wall->exactJets[kind]));
+  }
+  PetscCall(EndFitReset(&wall->downwindFit));
+  PetscCall(EndFitReset(&wall->slopeFit));
+  PetscCall(LatticeDestroy(&wall->lattice));
+  PetscCall(PetscFree(wall->jets));
+  PetscCall(PetscFree(wall->gain));
+  PetscCall(PetscFree(wall->hamiltonianInflow));
+  PetscCall(PetscFree6(wall->point, wall->given, wall->scratch, wall->inflow, wall->pinned,
+                       wall->landing));
+  PetscCall(PetscFree(*handle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The normal velocity, inward, in units of q alpha. */
+static double Drift(const Field *field, const Wall *wall)
+{
+  return wall->rows.v[wall->direction] * InwardStep(wall->end) /
+         (wall->rows.q * field->choice[SECOND][wall->direction].alpha);
+}
+
+static void Lump(Rows *rows, int count)
+{
+  rows->count = count;
+  rows->lumped = true;
+  for (int d = 0; d < AXES; d++) rows->v[d] = 0;
+}
+
+/* With diffusion, the rows give the even derivatives once the odd ones are known. Without normal
+   flow those do not enter; with a little, a fit finds them. Otherwise only row 1 is usable. */
+static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
+{
+  const Problem *problem = &field->problem;
+  const Choice  *choice = &field->choice[SECOND][wall->direction];
+  const double   widths = choice->alpha * wall->axis->line.length;
+  Rows          *rows = &wall->rows;
+
+  if (IsWave(problem)) { /* a fit would make the spectrum complex, and waves would grow */
+    if (constant) rows->count = 1 + PetscMin(choice->order, 2);
+    else Lump(rows, 2);
+    return FROM_ROWS;
+  }
+  rows->count = 1 + PetscMin(choice->order, MAX_ROWS - 1);
+  if (constant && rows->v[wall->direction] == 0) return FROM_ROWS;
+  if (widths < 6) rows->count = PetscMin(rows->count, 3);
+  if (constant && fabs(Drift(field, wall)) < 1 && widths >= 4 &&
+      2 * rows->count <= EndFitMaxDegree(&wall->axis->line))
+    return FITTED;
+  Lump(rows, problem->potential.function && wall->b != 0 ? 1 : 2);
+  return FITTED;
+}
+
+static void ChooseClosures(Molt molt, const Field *field, Wall *wall)
+{
+  const Problem *problem = &field->problem;
+  const bool     constant = IsConstant(problem) && !molt->mode.adds;
+  Rows          *rows = &wall->rows;
+
+  rows->count = 1;
+  rows->timeOrder = 1 + IsWave(problem);
+  rows->q = problem->potential.function ? 1 : LaplacianCoefficient(problem); /* on q u + g(u) */
+  rows->lumped = false;
+  for (int d = 0; d < AXES; d++) rows->v[d] = problem->velocity[d];
+  wall->closure[FIRST] = wall->closure[SECOND] = wall->boundary->derivative ? EXACT : FITTED;
+  if (!molt->settings.corrections) wall->closure[FIRST] = wall->closure[SECOND] = UNCORRECTED;
+  if (wall->closure[SECOND] != FITTED) return;
+  if (field->second[wall->direction]) wall->closure[SECOND] = ChooseSecond(field, wall, constant);
+  else if (constant && wall->b == 0 && rows->v[wall->direction] * InwardStep(wall->end) > 0) {
+    wall->closure[FIRST] = FROM_ROWS;
+    rows->count = 1 + field->choice[FIRST][wall->direction].order;
+  }
+}
+
+static PetscErrorCode PlanFirstFits(const Field *field, Wall *wall)
+{
+  const Derivative *entering = FlowDerivative(field, wall->direction, wall->end);
+  const Derivative *leaving = FlowDerivative(field, wall->direction, !wall->end);
+
+  PetscFunctionBegin;
+  if (entering && wall->closure[FIRST] == FITTED)
+    PetscCall(PlanFirstFit(&wall->fit[FIRST], entering, wall->end));
+  if (leaving && field->second[wall->direction] && wall->b == 0)
+    PetscCall(PlanFirstFit(&wall->downwindFit, leaving, wall->end));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlanSecondFits(const Field *field, Wall *wall)
+{
+  const Derivative *second = field->second[wall->direction];
+
+  PetscFunctionBegin;
+  if (wall->closure[SECOND] == FITTED)
+    PetscCall(
+        PlanSecondFit(&wall->fit[SECOND], second, wall->end, wall->rows.count, Drift(field, wall)));
+  if (wall->rows.lumped && wall->b != 0)
+    PetscCall(PlanSlopeFit(&wall->slopeFit, &wall->axis->line, wall->end, DerivativeAlpha(second)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
+{
+  const Closure previous = wall->closure[FIRST];
+  const bool    wasLumped = wall->rows.lumped;
+
+  PetscFunctionBegin;
+  ChooseClosures(molt, field, wall);
+  for (int kind = FIRST; kind < KINDS; kind++) {
+    const double alpha = field->choice[kind][wall->direction].alpha;
+
+    if (alpha == wall->plannedAlpha[kind] && previous == wall->closure[FIRST] &&
+        wasLumped == wall->rows.lumped)
+      continue;
+    wall->plannedAlpha[kind] = alpha;
+    if (alpha > 0)
+      PetscCall(kind == FIRST ? PlanFirstFits(field, wall) : PlanSecondFits(field, wall));
+  }
+  PetscCall(WallSampleRows(molt, field, wall));
+  WallEnterStage(molt, wall);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
