@@ -1,0 +1,205 @@
+#include "checkpoint.h"
+#include "result_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define MAGIC          "MOLTCKPT"
+#define MAGIC_BYTES    8
+#define FORMAT_VERSION 1
+
+/* All doubles, so that builds with 32-bit and 64-bit indices share files. */
+typedef struct {
+  double version, dim, fields, points[3], periodic[3], step, time, dt, checksum;
+} Header;
+
+#define HEADER_REALS ((PetscInt)(sizeof(Header) / sizeof(double)))
+
+/* The sum of the values' 32-bit halves modulo 2^32, which no order of ranks changes. */
+static PetscErrorCode Checksum(Vec u, double *checksum)
+{
+  const PetscScalar *values;
+  PetscInt           count;
+  uint32_t           sum = 0, halves[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(u, &count));
+  PetscCall(VecGetArrayRead(u, &values));
+  for (PetscInt i = 0; i < count; i++) {
+    memcpy(halves, values + i, sizeof halves);
+    sum += halves[0] + halves[1];
+  }
+  PetscCall(VecRestoreArrayRead(u, &values));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT32_T, MPI_SUM, PETSC_COMM_WORLD));
+  *checksum = sum;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Header DescribeGrid(const Simulation *simulation)
+{
+  const Axes *axes = &simulation->problem->axes;
+  Header      header = {.version = FORMAT_VERSION, .dim = axes->dim, .fields = simulation->fields};
+
+  for (int d = 0; d < 3; d++) {
+    header.points[d] = AxisPoints(&axes->axis[d]);
+    header.periodic[d] = axes->axis[d].periodic;
+  }
+  return header;
+}
+
+static PetscErrorCode OpenViewer(const char *name, PetscFileMode mode, PetscViewer *viewer)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerCreate(PETSC_COMM_WORLD, viewer));
+  PetscCall(PetscViewerSetType(*viewer, PETSCVIEWERBINARY));
+  PetscCall(PetscViewerBinarySetSkipInfo(*viewer, PETSC_TRUE));
+  PetscCall(PetscViewerBinarySetSkipHeader(*viewer, PETSC_TRUE));
+  PetscCall(PetscViewerFileSetMode(*viewer, mode));
+  PetscCall(PetscViewerFileSetName(*viewer, name));
+  PetscCall(PetscViewerSetUp(*viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteAxis(const Axis *axis, PetscViewer viewer)
+{
+  PetscReal *coordinates;
+
+  PetscFunctionBeginUser;
+  PetscCall(AxisCreateCoordinates(axis, &coordinates));
+  PetscCall(PetscViewerBinaryWrite(viewer, coordinates, axis->intervals + 1, PETSC_REAL));
+  PetscCall(PetscFree(coordinates));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
+{
+  const Axes *axes = &simulation->problem->axes;
+  Header      header = DescribeGrid(simulation);
+  char        magic[] = MAGIC;
+  ResultFile  file;
+  PetscViewer viewer;
+  PetscInt    step;
+
+  PetscFunctionBeginUser;
+  PetscCall(SimulationCheckFinite(simulation));
+  PetscCall(TSGetStepNumber(simulation->ts, &step));
+  PetscCall(TSGetTime(simulation->ts, &header.time));
+  PetscCall(Checksum(simulation->u, &header.checksum));
+  header.step = step;
+  header.dt = simulation->dt;
+
+  PetscCall(ResultFileBegin(path, "", &file));
+  PetscCall(OpenViewer(file.temporary, FILE_MODE_WRITE, &viewer));
+  PetscCall(PetscViewerBinaryWrite(viewer, magic, MAGIC_BYTES, PETSC_CHAR));
+  PetscCall(PetscViewerBinaryWrite(viewer, &header, HEADER_REALS, PETSC_REAL));
+  for (PetscInt d = 0; d < axes->dim; d++) PetscCall(WriteAxis(&axes->axis[d], viewer));
+  PetscCall(VecView(simulation->u, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(ResultFileCommit(&file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Rank 0 opens the file, and the viewer gets it as /dev/fd/N: PETSc would pass a name that ends in
+   .gz, or looks like a URL, to a shell. */
+static PetscErrorCode OpenToRead(const char *path, PetscViewer *viewer, double *bytes)
+{
+  PetscMPIInt rank;
+  struct stat status = {0};
+  int         descriptor = -1, error = 0;
+  char        name[32];
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  if (rank == 0) {
+    descriptor = open(path, O_RDONLY | O_NONBLOCK);
+    if (descriptor < 0 || fstat(descriptor, &status) != 0) error = errno;
+    else if (S_ISDIR(status.st_mode)) error = EISDIR;
+  }
+  *bytes = (double)status.st_size;
+  PetscCallMPI(MPI_Bcast(&error, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  PetscCallMPI(MPI_Bcast(bytes, 1, MPI_DOUBLE, 0, PETSC_COMM_WORLD));
+  Require(!error, "cannot read %s: %s", path, strerror(error));
+  Require(*bytes >= MAGIC_BYTES + sizeof(Header),
+          "%s is truncated, or is not a checkpoint: it has only %.0f bytes", path, *bytes);
+  snprintf(name, sizeof name, "/dev/fd/%d", descriptor);
+  PetscCall(OpenViewer(name, FILE_MODE_READ, viewer));
+  if (rank == 0) close(descriptor);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckHeader(const char *path, double bytes, const Header *file,
+                                  const Header *run)
+{
+  double reals = run->fields * run->points[0] * run->points[1] * run->points[2] + HEADER_REALS;
+
+  PetscFunctionBeginUser;
+  Require(file->version == FORMAT_VERSION,
+          "%s has checkpoint version %g, and this program reads version %d", path, file->version,
+          FORMAT_VERSION);
+  Require(file->dim == run->dim, "%s has a grid in %gD, but the flags give %gD", path, file->dim,
+          run->dim);
+  Require(file->fields == run->fields, "%s is %s a wave equation, but this problem is%s", path,
+          run->fields == 1 ? "of" : "not of", run->fields == 1 ? " not" : "");
+  for (int d = 0; d < run->dim; d++) {
+    Require(file->periodic[d] == run->periodic[d],
+            "%s differs from the flags on whether %c is periodic", path, "xyz"[d]);
+    Require(file->points[d] == run->points[d],
+            "%s has %.0f points along %c, but the flags give %.0f", path, file->points[d], "xyz"[d],
+            run -> points[d]);
+    reals += run->points[d] + run->periodic[d];
+  }
+  const double expected = MAGIC_BYTES + reals * sizeof(double);
+  Require(bytes == expected, "%s is %s: it has %.0f bytes, not %.0f", path,
+          bytes < expected ? "truncated" : "damaged", bytes, expected);
+  Require(isfinite(file->time + file->dt) && file->dt > 0 && file->step >= 0 &&
+              file->step < (double)PETSC_MAX_INT,
+          "%s is damaged: its time or step is impossible", path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckAxis(const char *path, PetscInt d, const Axis *axis, PetscViewer viewer)
+{
+  PetscReal *saved;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(axis->intervals + 1, &saved));
+  PetscCall(PetscViewerBinaryRead(viewer, saved, axis->intervals + 1, NULL, PETSC_REAL));
+  for (PetscInt i = 0; i <= axis->intervals; i++) {
+    const PetscReal x = AxisCoordinate(axis, i);
+
+    Require(fabs(saved[i] - x) <= 1e-12 * (fabs(axis->low) + fabs(axis->high)),
+            "%s has point %" PetscInt_FMT " at %c = %.15g, but the flags put it at %.15g", path, i,
+            "xyz"[d], saved[i], x);
+  }
+  PetscCall(PetscFree(saved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointLoad(Simulation *simulation, const char *path)
+{
+  const Axes  *axes = &simulation->problem->axes;
+  const Header run = DescribeGrid(simulation);
+  Header       header;
+  char         magic[MAGIC_BYTES];
+  double       bytes, checksum;
+  PetscViewer  viewer;
+
+  PetscFunctionBeginUser;
+  PetscCall(OpenToRead(path, &viewer, &bytes));
+  PetscCall(PetscViewerBinaryRead(viewer, magic, MAGIC_BYTES, NULL, PETSC_CHAR));
+  Require(memcmp(magic, MAGIC, MAGIC_BYTES) == 0, "%s is not a molt-solve checkpoint", path);
+  PetscCall(PetscViewerBinaryRead(viewer, &header, HEADER_REALS, NULL, PETSC_REAL));
+  PetscCall(CheckHeader(path, bytes, &header, &run));
+  for (PetscInt d = 0; d < axes->dim; d++) PetscCall(CheckAxis(path, d, &axes->axis[d], viewer));
+  PetscCall(VecLoad(simulation->u, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(Checksum(simulation->u, &checksum));
+  Require(checksum == header.checksum, "%s is damaged: its checksum is wrong", path);
+
+  PetscCall(TSSetTime(simulation->ts, header.time));
+  PetscCall(TSSetStepNumber(simulation->ts, (PetscInt)header.step));
+  simulation->dt = header.dt;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

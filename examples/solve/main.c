@@ -1,0 +1,152 @@
+/* molt-solve: an equation from the command line, solved with Molt. */
+#include "checkpoint.h"
+#include "files.h"
+#include "flags.h"
+#include "progress.h"
+#include "stepping.h"
+#include "summary.h"
+
+static const char help[] =
+    "molt-solve solves, on a box or a curved domain, any subset of\n"
+    "  u_t + v.grad u + H(grad u) + div f(u) = q lap u + lap g(u) + s,  or  u_tt = c^2 lap u + s\n"
+    "Example: molt-solve -diffusion 1 -initial 'sin(pi*x)' -ts_max_time 0.1 -output u.png\n"
+    "An EXPR is a muParser expression, with pi, j0, j1 and erf added.\n\n" //
+    PROBLEM_HELP STEPPING_HELP FILES_HELP                                  //
+    "Reports:\n"
+    "  -exact EXPR(x,y,z,t)     print the error\n"
+    "  -refine L                solve L more times, halving h and dt; print errors and orders\n"
+    "  -progress BOOL           show the time left (default: on a terminal)\n"
+    "  -traceback               show PETSc's stack trace with an error\n"
+    "  -help intro              print only this text, without PETSc's flags\n\n";
+
+// clang-format off
+static const char *const showcase[] = {
+    "-dim", "2", "-da_grid_x", "257", "-domain", "-1,1,-1,1", "-wave_speed", "1",
+    "-initial", "exp(-300*((x-0.3)^2+(y-0.2)^2))", "-ts_max_time", "2", "-molt_cfl", "4",
+    "-output", "molt-showcase.png", NULL};
+// clang-format on
+
+typedef struct {
+  Problem    problem;
+  Files      files;
+  Expression exact;
+  PetscInt   refinements;
+  Simulation simulation; /* of the current level */
+} Job;
+
+static PetscErrorCode ReadJob(Job *job)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FlagsEvaluateSolverNumbers());
+  PetscCall(ProblemFromFlags(&job->problem));
+  PetscCall(FilesFromFlags(&job->files));
+  PetscCall(FlagExpression("-exact", ExpressionSpaceTime(job->problem.axes.dim), &job->exact));
+  PetscCall(FlagInteger("-refine", 0, 24, &job->refinements, NULL));
+  Require(!job->refinements || job->exact, "-refine needs -exact, to measure the errors");
+  Require(!job->refinements || !job->files.restart, "-refine cannot start from a checkpoint");
+  PetscCall(
+      AxesCheckSize(&job->problem.axes, TermsFieldCount(&job->problem.terms), job->refinements));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What -exact does not cover, a wave's rate and the outside of a shape, shows no error. */
+static PetscErrorCode ExactForMonitor(TS ts, PetscReal t, Vec exact, void *ctx)
+{
+  const Job *job = ctx;
+
+  PetscFunctionBeginUser;
+  (void)ts;
+  PetscCall(VecCopy(job->simulation.u, exact));
+  PetscCall(SimulationProject(&job->simulation, "-exact", job->exact, 0, t, exact));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ServeErrorMonitor(Job *job)
+{
+  PetscBool monitored;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_monitor_error", &monitored));
+  Require(!monitored || job->exact, "-ts_monitor_error needs -exact");
+  if (monitored) PetscCall(TSSetSolutionFunction(job->simulation.ts, ExactForMonitor, job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpLevel(Job *job, PetscInt level, Progress *progress)
+{
+  Simulation  *simulation = &job->simulation;
+  const Terms *terms = &job->problem.terms;
+
+  PetscFunctionBeginUser;
+  PetscCall(SimulationCreate(&job->problem, simulation));
+  if (job->files.restart) PetscCall(CheckpointLoad(simulation, job->files.restart));
+  else PetscCall(SimulationSetInitialState(simulation));
+  PetscCall(SteppingComplete(simulation->ts, &simulation->dt));
+  PetscCall(SteppingRefine(simulation->ts, level, &simulation->dt));
+  PetscCall(ServeErrorMonitor(job));
+  PetscCall(FilesWatch(&job->files, simulation));
+  PetscCall(ProgressAttach(simulation->ts, progress));
+  PetscCall(ProgramCheckFlags());
+  Require(TermsHaveSpeed(terms) || TermsHaveDiffusion(terms) || terms->source,
+          "the equation has no terms; give one, such as -diffusion 1 (see -help intro)");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The files and the summary come before the last check, so that a short run loses nothing. */
+static PetscErrorCode SolveLevel(Job *job, PetscInt level, Summary *summary)
+{
+  Simulation *simulation = &job->simulation;
+  Progress    progress;
+
+  PetscFunctionBeginUser;
+  PetscCall(SetUpLevel(job, level, &progress));
+  PetscCall(SimulationSolve(simulation));
+  ProgressEnd(&progress);
+  if (level == job->refinements) PetscCall(FilesWriteResults(&job->files, simulation));
+  PetscCall(SummaryCreate(simulation, job->exact, summary));
+  if (level == job->refinements) SummarySetLastLine(summary);
+  PetscCall(SteppingCheckFinished(simulation->ts));
+  PetscCall(SimulationDestroy(simulation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveLevels(Job *job)
+{
+  Summary summary, coarser;
+
+  PetscFunctionBeginUser;
+  for (PetscInt level = 0; level <= job->refinements; level++) {
+    if (level) AxesRefine(&job->problem.axes);
+    PetscCall(SolveLevel(job, level, &summary));
+    if (job->refinements)
+      PetscCall(SummaryPrintLevel(&job->problem.axes, level, &summary, level ? &coarser : NULL));
+    coarser = summary;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Run(void)
+{
+  Job       job = {0};
+  PetscBool helpOnly;
+
+  PetscFunctionBeginUser;
+  PetscCall(ReadJob(&job));
+  PetscCall(PetscOptionsHasHelp(NULL, &helpOnly));
+  if (helpOnly) { /* each object lists its flags as it reads them */
+    PetscCall(SimulationCreate(&job.problem, &job.simulation));
+    PetscCall(SimulationDestroy(&job.simulation));
+  } else {
+    PetscCall(SolveLevels(&job));
+  }
+  PetscCall(ExpressionDestroy(&job.exact));
+  PetscCall(ProblemDestroy(&job.problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  const Program program = {"molt-solve", help, Run, showcase};
+
+  return ProgramMain(&program, argc, argv);
+}

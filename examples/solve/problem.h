@@ -1,0 +1,28 @@
+/* Everything that the solver is told. The exact solution is not part of it. */
+#ifndef PROBLEM_H
+#define PROBLEM_H
+
+#include "axes.h"
+#include "boundaries.h"
+#include "terms.h"
+
+#define PROBLEM_HELP                                                                               \
+  AXES_HELP                                                                                        \
+  "  -geometry EXPR(x,y,z)    solve where it is negative, with u = -bc_value on its "              \
+  "edge\n" TERMS_HELP BOUNDARIES_HELP "Start:\n"                                                   \
+  "  -initial EXPR(x,y,z,t), -initial_rate EXPR   u and, for a wave, u_t (default 0)\n"
+
+typedef struct {
+  Axes       axes;
+  Boundaries boundaries;
+  Terms      terms;
+  Expression geometry, geometryValue;
+  Expression initial[2]; /* for each field; NULL is zero */
+} Problem;
+
+PetscErrorCode ProblemFromFlags(Problem *problem);
+PetscErrorCode ProblemCreateDM(const Problem *problem, DM *da);
+PetscErrorCode ProblemCreateMolt(const Problem *problem, DM da, Molt *molt);
+PetscErrorCode ProblemDestroy(Problem *problem);
+
+#endif

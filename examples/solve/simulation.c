@@ -1,0 +1,141 @@
+#include "simulation.h"
+#include "stepping.h"
+
+static PetscErrorCode CreateVectors(Simulation *simulation)
+{
+  PetscFunctionBeginUser;
+  PetscCall(DMCreateGlobalVector(simulation->da, &simulation->u));
+  PetscCall(PetscObjectSetName((PetscObject)simulation->u, "solution"));
+  PetscCall(VecDuplicate(simulation->u, &simulation->mask));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SimulationCreate(const Problem *problem, Simulation *simulation)
+{
+  PetscFunctionBeginUser;
+  *simulation = (Simulation){.problem = problem, .fields = TermsFieldCount(&problem->terms)};
+  PetscCall(ProblemCreateDM(problem, &simulation->da));
+  PetscCall(CreateVectors(simulation));
+
+  PetscCall(PetscTimeSubtract(&simulation->seconds));
+  PetscCall(ProblemCreateMolt(problem, simulation->da, &simulation->molt));
+  PetscCall(SteppingCreateTS(&problem->terms, simulation->molt, &simulation->ts));
+  PetscCall(TSSetSolution(simulation->ts, simulation->u));
+  PetscCall(TSSetFromOptions(simulation->ts));
+  PetscCall(MoltGetMask(simulation->molt, simulation->mask));
+  PetscCall(PetscTimeAdd(&simulation->seconds));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SimulationDestroy(Simulation *simulation)
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecDestroy(&simulation->u));
+  PetscCall(VecDestroy(&simulation->mask));
+  PetscCall(TSDestroy(&simulation->ts));
+  PetscCall(MoltDestroy(&simulation->molt));
+  PetscCall(DMDestroy(&simulation->da));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The number, counted over the whole grid with x fastest, of one of this rank's nodes. */
+static PetscInt NaturalNumber(const DMDALocalInfo *info, PetscInt node)
+{
+  const PetscInt i = info->xs + node % info->xm, j = info->ys + node / info->xm % info->ym,
+                 k = info->zs + node / info->xm / info->ym;
+
+  return i + info->mx * (j + info->my * k);
+}
+
+static PetscErrorCode ReportNotFinite(const Simulation *simulation, const char *flag, PetscReal t,
+                                      PetscInt naturalNode)
+{
+  const Axes *axes = &simulation->problem->axes;
+  char        place[128] = "";
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < axes->dim; d++) {
+    const PetscInt points = AxisPoints(&axes->axis[d]);
+
+    snprintf(place + strlen(place), sizeof place - strlen(place), "%c = %g, ", "xyz"[d],
+             AxisCoordinate(&axes->axis[d], naturalNode % points));
+    naturalNode /= points;
+  }
+  SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_FP, "%s",
+          ProgramFormat("%s is NaN or Inf at %st = %g", flag, place, t));
+}
+
+PetscErrorCode SimulationProject(const Simulation *simulation, const char *flag,
+                                 Expression expression, PetscInt field, PetscReal t, Vec v)
+{
+  DMDALocalInfo      info;
+  Vec                projected;
+  const PetscScalar *inside, *from;
+  PetscScalar       *to;
+  PetscInt           firstBad = PETSC_MAX_INT;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMDAGetLocalInfo(simulation->da, &info));
+  PetscCall(VecDuplicate(v, &projected));
+  PetscCall(
+      MoltProjectFunction(simulation->molt, field, t, ExpressionAtPoints, expression, projected));
+  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArrayRead(projected, &from));
+  PetscCall(VecGetArray(v, &to));
+  for (PetscInt node = 0; node < info.xm * info.ym * info.zm; node++) {
+    const PetscInt entry = node * info.dof + field;
+
+    if (inside[entry] == 0) continue;
+    to[entry] = from[entry];
+    if (!isfinite(to[entry])) firstBad = PetscMin(firstBad, NaturalNumber(&info, node));
+  }
+  PetscCall(VecRestoreArray(v, &to));
+  PetscCall(VecRestoreArrayRead(projected, &from));
+  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(VecDestroy(&projected));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &firstBad, 1, MPIU_INT, MPI_MIN, PETSC_COMM_WORLD));
+  if (firstBad < PETSC_MAX_INT) PetscCall(ReportNotFinite(simulation, flag, t, firstBad));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SimulationSetInitialState(Simulation *simulation)
+{
+  static const char *const flags[] = {"-initial", "-initial_rate"};
+  const Expression        *initial = simulation->problem->initial;
+  PetscReal                t;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTime(simulation->ts, &t));
+  for (PetscInt field = 0; field < 2; field++)
+    if (initial[field])
+      PetscCall(
+          SimulationProject(simulation, flags[field], initial[field], field, t, simulation->u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SimulationCheckFinite(const Simulation *simulation)
+{
+  PetscReal size, t;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTime(simulation->ts, &t));
+  PetscCall(VecNorm(simulation->u, NORM_1, &size));
+  Require(isfinite(size), "the solution has NaN or Inf at t = %g", t);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SimulationSolve(Simulation *simulation)
+{
+  TSConvergedReason reason;
+  PetscReal         t;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscTimeSubtract(&simulation->seconds));
+  PetscCall(TSSolve(simulation->ts, simulation->u));
+  PetscCall(PetscTimeAdd(&simulation->seconds));
+  PetscCall(SimulationCheckFinite(simulation));
+  PetscCall(TSGetConvergedReason(simulation->ts, &reason));
+  PetscCall(TSGetTime(simulation->ts, &t));
+  Require(reason > 0, "the solve stopped at t = %g: %s", t, TSConvergedReasons[reason]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

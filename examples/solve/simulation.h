@@ -1,0 +1,35 @@
+/* One problem on one grid: PETSc's objects, and the state. */
+#ifndef SIMULATION_H
+#define SIMULATION_H
+
+#include "problem.h"
+
+typedef struct {
+  const Problem *problem;
+  PetscInt       fields;
+  DM             da;
+  Molt           molt;
+  TS             ts;
+  Vec            u, mask;
+  PetscReal      dt;      /* as chosen, before the last steps are fitted to the final time */
+  PetscLogDouble seconds; /* spent in Molt's set-up and the solve */
+} Simulation;
+
+/* Creates the objects and reads their flags. The state starts as zero. */
+PetscErrorCode SimulationCreate(const Problem *problem, Simulation *simulation);
+PetscErrorCode SimulationDestroy(Simulation *simulation);
+
+/* Sets the state from -initial and -initial_rate, at the TS's time. */
+PetscErrorCode SimulationSetInitialState(Simulation *simulation);
+
+PetscErrorCode SimulationCheckFinite(const Simulation *simulation);
+
+/* Fails if the TS does, or if the state is not finite at the end. */
+PetscErrorCode SimulationSolve(Simulation *simulation);
+
+/* Sets one field of v to the expression at time t inside the domain, and leaves the rest of v.
+   Fails, naming the flag and the node, where the value is not finite. */
+PetscErrorCode SimulationProject(const Simulation *simulation, const char *flag,
+                                 Expression expression, PetscInt field, PetscReal t, Vec v);
+
+#endif

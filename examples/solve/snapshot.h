@@ -1,0 +1,22 @@
+/* The state in the form that every output format takes, and the writers of those formats. */
+#ifndef SNAPSHOT_H
+#define SNAPSHOT_H
+
+#include "axes.h"
+
+typedef struct {
+  const Axes *axes;
+  PetscReal   time;
+  PetscInt    fieldCount;
+  Vec         fields[2]; /* named, on a DMDA with one field, and NaN outside the domain */
+} Snapshot;
+
+typedef PetscErrorCode SnapshotWriter(const Snapshot *snapshot, const char *path);
+
+/* Through PETSc's viewers, in parallel. */
+SnapshotWriter SnapshotWriteVTS, SnapshotWriteVTR, SnapshotWriteHDF5;
+
+/* Gathered on rank 0. */
+SnapshotWriter SnapshotWriteCSV, SnapshotWritePNG;
+
+#endif

@@ -1,0 +1,81 @@
+#include "stepping.h"
+#include "flags.h"
+
+#define DEFAULT_DURATION 1.0
+#define DEFAULT_STEPS    100
+#define DEFAULT_CFL      1.0
+
+PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, TS *ts)
+{
+  PetscReal dt = 1, cfl;
+  PetscBool dtGiven, cflGiven;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagReals("-ts_dt", 1, &dt, &dtGiven));
+  PetscCall(FlagReals("-molt_cfl", 1, &cfl, &cflGiven));
+  Require(dt > 0, "the time step -ts_dt must be positive, not %g", dt);
+  if (dtGiven && cflGiven)
+    PetscCall(
+        PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR,
+                     "Warning: -molt_cfl sets the step; -ts_dt counts only while nothing moves\n"));
+  if (!dtGiven && TermsHaveSpeed(terms) && !TermsHaveDiffusion(terms) && !terms->source)
+    PetscCall(MoltSetCFL(molt, DEFAULT_CFL));
+  PetscCall(MoltSetFromOptions(molt));
+  PetscCall(MoltCreateTS(molt, ts));
+  PetscCall(TSSetMaxTime(*ts, PETSC_MAX_REAL));
+  PetscCall(TSSetMaxSteps(*ts, PETSC_MAX_INT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SteppingComplete(TS ts, PetscReal *dt)
+{
+  PetscReal start, end;
+  PetscInt  step, lastStep;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTime(ts, &start));
+  PetscCall(TSGetMaxTime(ts, &end));
+  PetscCall(TSGetStepNumber(ts, &step));
+  PetscCall(TSGetMaxSteps(ts, &lastStep));
+  if (end == PETSC_MAX_REAL && lastStep == PETSC_MAX_INT) end = DEFAULT_DURATION;
+  Require(end >= start, "the run starts at t = %g, past the final time %g; set -ts_max_time", start,
+          end);
+  Require(lastStep >= step,
+          "the run starts at step %" PetscInt_FMT ", past -ts_max_steps, which counts from the "
+          "first run's start",
+          step);
+  if (*dt == 0)
+    *dt = (end > start && end < PETSC_MAX_REAL ? end - start : DEFAULT_DURATION) / DEFAULT_STEPS;
+  PetscCall(FlagReals("-ts_dt", 1, dt, NULL));
+  Require(start + *dt > start && (lastStep < PETSC_MAX_INT || (end - start) / *dt < 1e9),
+          "the time step %g is too small to reach the final time", *dt);
+  PetscCall(TSSetMaxTime(ts, end));
+  PetscCall(TSSetTimeStep(ts, *dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SteppingRefine(TS ts, PetscInt halvings, PetscReal *dt)
+{
+  PetscInt lastStep;
+
+  PetscFunctionBeginUser;
+  *dt = ldexp(*dt, -(int)halvings);
+  PetscCall(TSSetTimeStep(ts, *dt));
+  PetscCall(TSGetMaxSteps(ts, &lastStep));
+  if (lastStep <= PETSC_MAX_INT >> halvings) PetscCall(TSSetMaxSteps(ts, lastStep << halvings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SteppingCheckFinished(TS ts)
+{
+  TSConvergedReason reason;
+  PetscReal         t, end;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  PetscCall(TSGetTime(ts, &t));
+  PetscCall(TSGetMaxTime(ts, &end));
+  Require(end == PETSC_MAX_REAL || reason == TS_CONVERGED_TIME || end - t <= 1e-12 * fabs(end),
+          "-ts_max_steps stopped the run at t = %g, before the final time %g", t, end);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

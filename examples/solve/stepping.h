@@ -1,0 +1,30 @@
+/* The time step and the final time: their defaults, and their limits. */
+#ifndef STEPPING_H
+#define STEPPING_H
+
+#include "terms.h"
+
+#define STEPPING_HELP                                                                              \
+  "Time (PETSc's other -ts_* flags apply too):\n"                                                  \
+  "  -ts_max_time T           (default 1, or no limit with -ts_max_steps)\n"                       \
+  "  -ts_max_steps N\n"                                                                            \
+  "  -ts_dt DT, -molt_cfl CFL (default: CFL 1 for a speed without diffusion or source,\n"          \
+  "                           and otherwise 100 steps)\n"                                          \
+  "Scheme:\n"                                                                                      \
+  "  -molt_order, -molt_beta, -molt_alpha, -molt_quadrature, -molt_filter, -molt_stabilize,\n"     \
+  "  -molt_corrections, -molt_view, -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"
+
+/* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). */
+PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, TS *ts);
+
+/* Fills in what the flags left open, once the start time is known, and checks the result. On entry
+ *dt is a checkpoint's step, or 0; on return it is the step in use. */
+PetscErrorCode SteppingComplete(TS ts, PetscReal *dt);
+
+/* Halves the step that many times, and doubles the limit on steps to match. */
+PetscErrorCode SteppingRefine(TS ts, PetscInt halvings, PetscReal *dt);
+
+/* Fails if the step limit ended the run before its final time. */
+PetscErrorCode SteppingCheckFinished(TS ts);
+
+#endif

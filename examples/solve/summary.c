@@ -1,0 +1,133 @@
+#include "summary.h"
+
+/* The trapezoid rule gives a node half of each interval beside it. */
+static PetscReal TrapezoidWeight(const Axis *axis, PetscInt i)
+{
+  const PetscInt last = axis->intervals;
+
+  if (last == 0) return 1; /* past the last dimension */
+  if (i == 0 && axis->periodic)
+    return (AxisCoordinate(axis, 1) - axis->low + axis->high - AxisCoordinate(axis, last - 1)) / 2;
+  return (AxisCoordinate(axis, PetscMin(i + 1, last)) - AxisCoordinate(axis, PetscMax(i - 1, 0))) /
+         2;
+}
+
+/* Statistics of the first field over this rank's nodes in the domain. */
+static PetscErrorCode MeasureOwned(const Simulation *simulation, const PetscScalar values[],
+                                   const PetscScalar inside[], Statistics *statistics)
+{
+  const Axis   *axis = simulation->problem->axes.axis;
+  DMDALocalInfo info;
+  PetscReal    *xWeights;
+  long double   integral = 0, integralOfSize = 0; /* long sums would lose the last digits */
+
+  PetscFunctionBeginUser;
+  PetscCall(DMDAGetLocalInfo(simulation->da, &info));
+  PetscCall(PetscMalloc1(info.xm, &xWeights));
+  for (PetscInt i = 0; i < info.xm; i++) xWeights[i] = TrapezoidWeight(&axis[0], info.xs + i);
+  *statistics = (Statistics){.min = INFINITY, .max = -INFINITY};
+  for (PetscInt row = 0; row < info.ym * info.zm; row++) {
+    const PetscReal rowWeight = TrapezoidWeight(&axis[1], info.ys + row % info.ym) *
+                                TrapezoidWeight(&axis[2], info.zs + row / info.ym);
+
+    for (PetscInt i = 0; i < info.xm; i++) {
+      const PetscInt entry = (row * info.xm + i) * info.dof;
+
+      if (inside[entry] == 0) continue;
+      statistics->min = PetscMin(statistics->min, values[entry]);
+      statistics->max = PetscMax(statistics->max, values[entry]);
+      integral += rowWeight * xWeights[i] * values[entry];
+      integralOfSize += rowWeight * xWeights[i] * fabs(values[entry]);
+    }
+  }
+  statistics->integral = (PetscReal)integral;
+  statistics->integralOfSize = (PetscReal)integralOfSize;
+  PetscCall(PetscFree(xWeights));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Reduce(MPI_Op operation, double *value)
+{
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, operation, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Measure(const Simulation *simulation, Vec v, Statistics *statistics)
+{
+  const PetscScalar *values, *inside;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(v, &values));
+  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(MeasureOwned(simulation, values, inside, statistics));
+  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(VecRestoreArrayRead(v, &values));
+  PetscCall(Reduce(MPI_MIN, &statistics->min));
+  PetscCall(Reduce(MPI_MAX, &statistics->max));
+  PetscCall(Reduce(MPI_SUM, &statistics->integral));
+  PetscCall(Reduce(MPI_SUM, &statistics->integralOfSize));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MeasureError(const Simulation *simulation, Expression exact, Summary *summary)
+{
+  Vec        difference;
+  Statistics error;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(simulation->u, &difference));
+  PetscCall(SimulationProject(simulation, "-exact", exact, 0, summary->time, difference));
+  PetscCall(VecAXPY(difference, -1, simulation->u));
+  PetscCall(Measure(simulation, difference, &error));
+  PetscCall(VecDestroy(&difference));
+  summary->errorMax = fmax(fabs(error.min), fabs(error.max));
+  summary->errorL1 = error.integralOfSize;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SummaryCreate(const Simulation *simulation, Expression exact, Summary *summary)
+{
+  PetscFunctionBeginUser;
+  *summary = (Summary){.hasError = (PetscBool)(exact != NULL), .seconds = simulation->seconds};
+  PetscCall(Reduce(MPI_MAX, &summary->seconds));
+  PetscCall(TSGetStepNumber(simulation->ts, &summary->steps));
+  PetscCall(TSGetSolveTime(simulation->ts, &summary->time));
+  PetscCall(MoltGetRHSCount(simulation->molt, &summary->rhsCount));
+  PetscCall(Measure(simulation, simulation->u, &summary->u));
+  if (exact) PetscCall(MeasureError(simulation, exact, summary));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SummarySetLastLine(const Summary *summary)
+{
+  char errors[80] = "";
+
+  if (summary->hasError)
+    snprintf(errors, sizeof errors, " error_max=%.15g error_l1=%.15g", summary->errorMax,
+             summary->errorL1);
+  ProgramSetLastLine("steps=%" PetscInt_FMT " time=%.15g min=%.15g max=%.15g integral=%.15g%s "
+                     "rhs_evals=%" PetscInt_FMT " seconds=%.15g",
+                     summary->steps, summary->time, summary->u.min, summary->u.max,
+                     summary->u.integral, errors, summary->rhsCount, summary->seconds);
+}
+
+PetscErrorCode SummaryPrintLevel(const Axes *axes, PetscInt level, const Summary *summary,
+                                 const Summary *coarser)
+{
+  char points[80] = "", orders[80] = "", line[256];
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < axes->dim; d++)
+    snprintf(points + strlen(points), sizeof points - strlen(points), "%s%" PetscInt_FMT,
+             d ? "x" : "", AxisPoints(&axes->axis[d]));
+  if (coarser)
+    snprintf(orders, sizeof orders, " order_max=%.2f order_l1=%.2f",
+             log2(coarser->errorMax / summary->errorMax),
+             log2(coarser->errorL1 / summary->errorL1));
+  snprintf(line, sizeof line,
+           "level=%d points=%s steps=%" PetscInt_FMT " error_max=%.6e error_l1=%.6e", (int)level,
+           points, summary->steps, summary->errorMax, summary->errorL1);
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s%s\n", line, orders));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

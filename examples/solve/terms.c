@@ -1,0 +1,107 @@
+#include "terms.h"
+#include "flags.h"
+
+PetscInt TermsFieldCount(const Terms *terms)
+{
+  return terms->waveSpeed ? 2 : 1;
+}
+
+PetscBool TermsHaveSpeed(const Terms *terms)
+{
+  for (int axis = 0; axis < 3; axis++)
+    if (terms->velocity[axis] || terms->flux[axis]) return PETSC_TRUE;
+  return (PetscBool)(terms->hamiltonian || terms->waveSpeed);
+}
+
+PetscBool TermsHaveDiffusion(const Terms *terms)
+{
+  return (PetscBool)(terms->diffusion || terms->diffusionOf);
+}
+
+PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)
+{
+  static const char *const gradient[] = {"ux", "ux uy", "ux uy uz"};
+  const char *const        spaceTime = ExpressionSpaceTime(dim);
+  char                     variables[32];
+
+  PetscFunctionBeginUser;
+  *terms = (Terms){0};
+  PetscCall(FlagExpression("-diffusion", "", &terms->diffusion));
+  PetscCall(FlagExpression("-diffusion_of", "u", &terms->diffusionOf));
+  PetscCall(FlagExpression("-wave_speed", "", &terms->waveSpeed));
+  for (PetscInt d = 0; d < dim; d++) {
+    PetscCall(FlagExpression(FlagForAxis("-velocity_%c", d).name, spaceTime, &terms->velocity[d]));
+    PetscCall(FlagExpression(FlagForAxis("-flux_%c", d).name, "u", &terms->flux[d]));
+  }
+  snprintf(variables, sizeof variables, "%s %s", gradient[dim - 1], spaceTime);
+  PetscCall(FlagExpression("-hamiltonian", variables, &terms->hamiltonian));
+  snprintf(variables, sizeof variables, "%s u", spaceTime);
+  PetscCall(FlagExpression("-source", variables, &terms->source));
+  if (terms->source) ExpressionSetFieldCount(terms->source, TermsFieldCount(terms));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyVelocity(const Terms *terms, Molt molt)
+{
+  PetscBool varies = PETSC_FALSE, steady = PETSC_TRUE;
+
+  PetscFunctionBeginUser;
+  for (PetscInt axis = 0; axis < 3; axis++) {
+    Expression velocity = terms->velocity[axis];
+
+    if (!velocity) continue;
+    if (ExpressionIsConstant(velocity)) {
+      PetscCall(MoltSetVelocity(molt, 0, axis, ExpressionValue(velocity, 0)));
+    } else {
+      PetscCall(MoltSetVelocityFunction(molt, 0, axis, ExpressionAtPoints, velocity));
+      varies = PETSC_TRUE;
+      if (ExpressionUses(velocity, "t")) steady = PETSC_FALSE;
+    }
+  }
+  if (varies) PetscCall(MoltSetSteady(molt, 0, MOLT_TERM_ADVECTION, steady));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplySource(Expression source, Molt molt)
+{
+  PetscFunctionBeginUser;
+  if (ExpressionUses(source, "u")) {
+    PetscCall(MoltSetSource(molt, 0, ExpressionSource, source));
+  } else if (!ExpressionIsConstant(source) || ExpressionValue(source, 0) != 0) {
+    PetscCall(MoltSetForcing(molt, 0, ExpressionAtPoints, source));
+    PetscCall(MoltSetSteady(molt, 0, MOLT_TERM_SOURCE, (PetscBool)!ExpressionUses(source, "t")));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TermsApply(const Terms *terms, Molt molt)
+{
+  PetscFunctionBeginUser;
+  if (terms->diffusion) PetscCall(MoltSetDiffusion(molt, 0, ExpressionValue(terms->diffusion, 0)));
+  if (terms->diffusionOf)
+    PetscCall(MoltSetNonlinearDiffusion(molt, 0, ExpressionOfState, terms->diffusionOf));
+  PetscCall(ApplyVelocity(terms, molt));
+  for (PetscInt axis = 0; axis < 3; axis++)
+    if (terms->flux[axis])
+      PetscCall(MoltSetFlux(molt, 0, axis, ExpressionOfState, terms->flux[axis]));
+  if (terms->hamiltonian)
+    PetscCall(MoltSetHamiltonian(molt, 0, ExpressionHamiltonian, terms->hamiltonian));
+  if (terms->waveSpeed) PetscCall(MoltSetWave(molt, 0, 1, ExpressionValue(terms->waveSpeed, 0)));
+  if (terms->source) PetscCall(ApplySource(terms->source, molt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TermsDestroy(Terms *terms)
+{
+  PetscFunctionBeginUser;
+  PetscCall(ExpressionDestroy(&terms->diffusion));
+  PetscCall(ExpressionDestroy(&terms->diffusionOf));
+  for (int axis = 0; axis < 3; axis++) {
+    PetscCall(ExpressionDestroy(&terms->velocity[axis]));
+    PetscCall(ExpressionDestroy(&terms->flux[axis]));
+  }
+  PetscCall(ExpressionDestroy(&terms->hamiltonian));
+  PetscCall(ExpressionDestroy(&terms->waveSpeed));
+  PetscCall(ExpressionDestroy(&terms->source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

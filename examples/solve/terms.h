@@ -1,0 +1,32 @@
+/* The equation's terms, from flags. */
+#ifndef TERMS_H
+#define TERMS_H
+
+#include "expression.h"
+
+#define TERMS_HELP                                                                                 \
+  "Terms:\n"                                                                                       \
+  "  -diffusion q\n"                                                                               \
+  "  -diffusion_of EXPR(u)    g\n"                                                                 \
+  "  -velocity_x EXPR(x,y,z,t), -velocity_y EXPR, -velocity_z EXPR\n"                              \
+  "  -flux_x EXPR(u), -flux_y EXPR, -flux_z EXPR\n"                                                \
+  "  -hamiltonian EXPR(ux,uy,uz,x,y,z,t)\n"                                                        \
+  "  -wave_speed c\n"                                                                              \
+  "  -source EXPR(x,y,z,t,u)\n"
+
+/* A term that is absent is NULL. */
+typedef struct {
+  Expression diffusion, diffusionOf, velocity[3], flux[3], hamiltonian, waveSpeed, source;
+} Terms;
+
+PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms);
+PetscErrorCode TermsApply(const Terms *terms, Molt molt);
+PetscErrorCode TermsDestroy(Terms *terms);
+
+/* A wave has u and its rate; any other equation has u. */
+PetscInt TermsFieldCount(const Terms *terms);
+
+PetscBool TermsHaveSpeed(const Terms *terms);
+PetscBool TermsHaveDiffusion(const Terms *terms);
+
+#endif
