@@ -3,13 +3,21 @@
 static int  checks, failures;
 static char lastMessage[1024];
 
+int Rank(void)
+{
+  int rank;
+
+  MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+  return rank;
+}
+
 void Check(bool met, const char format[], ...)
 {
   va_list arguments;
 
   checks++;
   failures += !met;
-  if (met && PetscGlobalRank > 0) return;
+  if (met && Rank() > 0) return;
   printf("%s ", met ? "ok    " : "FAILED");
   va_start(arguments, format);
   vprintf(format, arguments);

@@ -16,6 +16,8 @@ void Check(bool met, const char format[], ...) __attribute__((format(printf, 2, 
 void ExpectError(void);
 void CheckError(PetscErrorCode code, const char text[]);
 
+int Rank(void);
+
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 /* A seeded number in [-1, 1] for each index. */

@@ -1,0 +1,6 @@
+molt_add_c_test(order.c)
+molt_add_c_test(huge_step.c SANITIZE)
+molt_add_c_test(ranks.c RANKS 2 3 4 7)
+set_tests_properties(core.ranks.3-ranks PROPERTIES LABELS sanitize)
+molt_add_c_test(errors.c SANITIZE RANKS 1 2)
+molt_add_c_test(application.c SANITIZE RANKS 1 3)

@@ -1,0 +1,6 @@
+molt_add_c_test(symbols.c SANITIZE RANKS 1 3)
+foreach(isa portable avx2)
+  molt_add_command_test(operator.symbols.${isa} COMMAND test-operator-symbols -molt_simd ${isa})
+  set_tests_properties(operator.symbols.${isa} PROPERTIES SKIP_REGULAR_EXPRESSION "this processor")
+endforeach()
+molt_add_c_test(ends.c SANITIZE RANKS 1 2)

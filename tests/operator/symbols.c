@@ -1,0 +1,126 @@
+/* On periodic grids each MatShell multiplies a Fourier mode by its symbol. */
+#include "run.h"
+#include <complex.h>
+
+typedef struct {
+  int                 dim, axis;
+  double              wavenumber;
+  long double complex factor;
+} Mode;
+
+static PetscErrorCode ModeValues(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                 PetscScalar value[], void *ctx)
+{
+  const Mode *mode = ctx;
+
+  (void)t;
+  for (PetscInt i = 0; i < n; i++) {
+    double phase = mode->wavenumber * x[mode->axis][i];
+
+    for (int d = 0; d < mode->dim; d++) phase += d == mode->axis ? 0 : 2 * PETSC_PI * x[d][i];
+    value[i] = creal((double complex)mode->factor * cexp(I * phase));
+  }
+  return 0;
+}
+
+/* D_R on exp(i theta j): the interpolant's slope on the upwind cell, integrated against the kernel by
+   Simpson's rule, and summed over the cells as a geometric series. */
+static long double complex UpwindSymbol(long double theta, long double nu)
+{
+  enum { PANELS = 4000 };
+  const long double   step = fminl(1, 40 / nu) / PANELS;
+  long double complex power[6], local = 0;
+
+  for (int j = 0; j < 6; j++) power[j] = cexpl(I * theta * (2 - j)); /* at y = j - 2 upwind */
+  for (int order = 1; order < 6; order++)
+    for (int j = 5; j >= order; j--) power[j] = (power[j] - power[j - 1]) / order;
+  for (int s = 0; s <= PANELS; s++) {
+    long double complex value = 0, slope = 0;
+
+    for (int j = 5; j >= 0; j--) { /* Newton's form */
+      slope = slope * (s * step - (j - 2)) + value;
+      value = value * (s * step - (j - 2)) + power[j];
+    }
+    local -= (s == 0 || s == PANELS ? 1 : 2 + 2 * (s % 2)) * step / 3 * expl(-nu * s * step) * slope;
+  }
+  return local / (1 - expl(-nu) * cexpl(-I * theta));
+}
+
+static long double complex Symbol(MoltOperatorType type, int k, long double complex right, double alpha)
+{
+  const long double complex left = conjl(right);
+  const long double complex d = type == MOLT_OPERATOR_DXX           ? (right + left) / 2
+                                : type == MOLT_OPERATOR_DX_FROM_LOW ? right
+                                                                    : left;
+  long double complex       sum = 0, level = 1;
+
+  for (int p = 1; p <= k; p++) {
+    level *= d;
+    sum += type != MOLT_OPERATOR_DXX && p == 3 ? level * (1 - conjl(d)) : level;
+  }
+  return sum * alpha * (type == MOLT_OPERATOR_DXX ? -alpha : type == MOLT_OPERATOR_DX_FROM_LOW ? 1 : -1);
+}
+
+/* The error of each k, relative to the operator's largest symbol. */
+static PetscErrorCode CheckResolution(Run *run, Mat A, MoltOperatorType type, int axis, double nu,
+                                      double *worst)
+{
+  const int                 points = run->layout.points[axis], waves = points / 5;
+  const long double complex right = UpwindSymbol(2 * PETSC_PI * waves / points, nu);
+  const long double complex shortest = UpwindSymbol(PETSC_PI, nu);
+  Mode                      mode = {run->layout.dim, axis, 2 * PETSC_PI * waves, 1};
+  Vec                       product, expected;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateVecs(A, &product, &expected));
+  PetscCall(MoltProjectFunction(run->molt, MOLT_ALL_FIELDS, 0, ModeValues, &mode, run->u));
+  PetscCall(MoltOperatorSetAlpha(A, nu * points));
+  for (int k = 1; k <= (type == MOLT_OPERATOR_DXX ? 6 : 3); k++) {
+    double error;
+
+    PetscCall(MoltOperatorSetOrder(A, k));
+    PetscCall(MatMult(A, run->u, product));
+    mode.factor = Symbol(type, k, right, nu * points);
+    PetscCall(MoltProjectFunction(run->molt, MOLT_ALL_FIELDS, 0, ModeValues, &mode, expected));
+    PetscCall(VecAXPY(product, -1, expected));
+    PetscCall(VecNorm(product, NORM_INFINITY, &error));
+    error /= (double)cabsl(Symbol(type, k, shortest, nu * points));
+    if (!(error <= *worst)) *worst = error;
+  }
+  PetscCall(VecDestroy(&product));
+  PetscCall(VecDestroy(&expected));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode RunTests(void)
+{
+  const double resolutions[] = {1e-8, 1e-4, 0.03, 0.9, 1.1, 20, 1e4, 1e8};
+  const Layout layouts[] = {{.points = {7}},
+                            {.points = {1003}}, /* folded across the lanes */
+                            {.points = {700}, .fields = 2},
+                            {.dim = 2, .points = {83, 37}},
+                            {.dim = 2, .points = {19, 18}, .fields = 3},
+                            {.dim = 3, .points = {21, 7, 9}}};
+
+  PetscFunctionBeginUser;
+  for (int l = 0; l < COUNT(layouts); l++) {
+    Layout layout = layouts[l];
+    Run    run;
+
+    layout.sides = "P";
+    PetscCall(RunCreate(layout, &run));
+    for (int axis = 0; axis < run.layout.dim; axis++)
+      for (int type = MOLT_OPERATOR_DX_FROM_LOW; type <= MOLT_OPERATOR_DXX; type++) {
+        double worst = 0;
+        Mat    A;
+
+        PetscCall(MoltOperatorCreate(run.da, axis, (MoltOperatorType)type, &A));
+        for (int r = 0; r < COUNT(resolutions); r++)
+          PetscCall(CheckResolution(&run, A, (MoltOperatorType)type, axis, resolutions[r], &worst));
+        CHECK(worst < 1e-9, "layout %d, axis %d, operator %d: error %.1e", l, axis, type, worst);
+        PetscCall(MatDestroy(&A));
+      }
+    PetscCall(RunDestroy(&run));
+  }
+  PetscFunctionReturn(0);
+}
