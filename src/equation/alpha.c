@@ -5,7 +5,7 @@
 /* Past these alpha h, by order, the quadrature's error outgrows the gain; a smaller alpha than the
    step allows is always stable. */
 static const double largestNu[KINDS][MAX_LEVELS + 1] = {{0, 1024, 64, 16},
-                                                        {0, 16, 4, 1.5, 1.2, 1.2, 1.2}};
+                                                        {0, 16, 4, 1.4, 1, 0.9, 0.8}};
 
 static int DefaultOrder(const Integrator *integrator, int kind, bool wave)
 {

@@ -6,12 +6,8 @@
 
 PetscErrorCode EnsureGrid(Molt molt)
 {
-  Grid *grid;
-
   PetscFunctionBegin;
-  if (molt->grid) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(GridCreate(molt->da, &grid));
-  molt->grid = grid;
+  if (!molt->grid) PetscCall(GridCreate(molt->da, &molt->grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

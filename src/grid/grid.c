@@ -49,17 +49,15 @@ static PetscErrorCode SelectKernels(Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GridCreate(DM da, Grid **result)
+static PetscErrorCode SetUp(DM da, Grid *grid)
 {
-  Grid           *grid;
   const PetscInt *owned[AXES] = {NULL};
   PetscInt        count[AXES], ranks[AXES];
   DMBoundaryType  boundary[AXES];
   int             rankStep = 1;
 
   PetscFunctionBegin;
-  PetscCall(PetscNew(&grid));
-  *result = grid;
+  
   grid->comm = PetscObjectComm((PetscObject)da);
   PetscCall(DMDAGetInfo(da, &grid->dim, &count[0], &count[1], &count[2], &ranks[0], &ranks[1],
                         &ranks[2], &grid->dof, NULL, &boundary[0], &boundary[1], &boundary[2],
@@ -82,6 +80,16 @@ PetscErrorCode GridCreate(DM da, Grid **result)
   for (int d = 0; d < AXES; d++) grid->axis[d].lines = grid->points / grid->axis[d].rows;
   for (int d = 0; d < grid->dim; d++) PetscCall(GridReadCoordinates(grid, da, d));
   PetscCall(SelectKernels(grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridCreate(DM da, Grid **grid)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(grid));
+  const PetscErrorCode error = SetUp(da, *grid);
+  if (error) PetscCall(GridDestroy(grid));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,7 +23,7 @@ static Condition EndCondition(const Derivative *derivative, int end)
   return side->b == 0 ? dirichlet : robin;
 }
 
-/* Dirichlet prescribes S_p. Robin prescribes B z = B w_(p-1) - B w_p. */
+/* Dirichlet prescribes S_p. Robin prescribes B z = B (u + S_(p-1)) - B S_p = g - B w_p. */
 static void SetEndValues(const Derivative *derivative, const Batch *batch, int end, int level)
 {
   const End          *side = &derivative->end[end];
@@ -45,7 +45,7 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
   if (side->b == 0)
     for (int p = 1; p <= level; p++) AddLevelEnd(derivative, batch, end, p, 1, values);
   else {
-    AddLevelEnd(derivative, batch, end, level - 1, 1, values);
+    AddLevelEnd(derivative, batch, end, 0, 1, values);
     AddLevelEnd(derivative, batch, end, level, -1, values);
   }
 }
