@@ -26,6 +26,9 @@ function(molt_install_library target export_name)
     C_VISIBILITY_PRESET hidden
     EXPORT_NAME ${export_name}
     INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+  if(NOT APPLE)
+    target_link_options(${target} PRIVATE "LINKER:--version-script=${packaging}/exports.map")
+  endif()
   install(TARGETS ${target} EXPORT ${target} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(EXPORT ${target} NAMESPACE Molt:: FILE ${target}-targets.cmake
           DESTINATION ${config_folder})
