@@ -69,9 +69,18 @@ static void SetStage(Molt molt, int stage, double t)
   Step *step = &molt->step;
 
   step->stage = stage;
-  for (int r = 0; r < JET; r++)
-    step->weights[r] = stage >= 0 ? StageWeights(&molt->integrator, stage)[r]
-                                  : pow((t - step->time) / step->dt, r) / Factorial(r);
+  for (int r = 0; r < JET; r++) {
+    const double taylor = pow((t - step->time) / step->dt, r) / Factorial(r);
+
+    step->weights[r] = stage >= 0 ? StageWeights(&molt->integrator, stage)[r] : taylor;
+    step->lag[r] = step->lagRate[r] = 0;
+    if (stage < 0) continue;
+    /* The lag's sum over the step is spread out again, so that a wall still ends on its data. */
+    const double total = molt->integrator.lag[molt->integrator.stages * JET + r];
+    step->lag[r] = step->dt * (molt->integrator.lag[stage * JET + r] -
+                               total * StageWeights(&molt->integrator, stage)[1]);
+    step->lagRate[r] = step->dt * (taylor - step->weights[r] - total);
+  }
 }
 
 PetscErrorCode UpdateIntegrator(Molt molt, TS ts)

@@ -13,11 +13,11 @@ typedef struct {
   double onValue, onCarry;
 } Condition;
 
-/* With z = v - D_0 v, dz/dn is alpha (y - t) at either end. */
+/* With z = v - D_0 v, dz/dx is alpha (t - y) at either end. */
 static Condition EndCondition(const Derivative *derivative, int end)
 {
   const End      *side = &derivative->end[end];
-  const double    flux = side->b * DerivativeAlpha(derivative);
+  const double    flux = side->b * DerivativeAlpha(derivative) * InwardStep(end);
   const Condition dirichlet = {1, 0}, robin = {flux - side->a, -flux};
 
   return side->b == 0 ? dirichlet : robin;
@@ -33,7 +33,7 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
   const ptrdiff_t     tiles = LineTiles(batch);
 
   if (side->b != 0) {
-    const double flux = side->b * DerivativeAlpha(derivative) * InwardStep(end);
+    const double flux = side->b * DerivativeAlpha(derivative);
 
     for (int j = 0; j < STENCIL; j++) weights[j] = flux * rule->ghostSource[end][j];
     weights[0] -= side->a * (1 - rule->keep);

@@ -104,6 +104,11 @@ static void FindPowersAndOrder(Integrator *integrator)
     for (int j = 0; j < i; j++)
       for (int r = 1; r < POWERS; r++)
         power[r] += integrator->a[i * stages + j] * StageWeights(integrator, j)[r - 1];
+    for (int j = 0; j < i; j++)
+      for (int r = 0; r < JET; r++)
+        integrator->lag[i * JET + r] +=
+            integrator->a[i * stages + j] *
+            (pow(integrator->c[j], r) / Factorial(r) - StageWeights(integrator, j)[r]);
   }
   integrator->order = 0;
   while (integrator->order + 1 < POWERS &&
@@ -130,8 +135,9 @@ PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed)
   PetscCall(IntegratorReset(integrator));
   PetscCall(TakeStep(integrator, &method));
   const size_t stages = integrator->stages;
-  PetscCall(PetscCalloc3((stages + 1) * stages, &integrator->a, stages, &integrator->c,
-                         (stages + 1) * POWERS, &integrator->power));
+  PetscCall(PetscCalloc4((stages + 1) * stages, &integrator->a, stages, &integrator->c,
+                         (stages + 1) * POWERS, &integrator->power, (stages + 1) * JET,
+                         &integrator->lag));
   PetscCall(TakeStep(integrator, &method));
   FindPowersAndOrder(integrator);
   PetscCall(PetscStrncpy(integrator->name, name, sizeof name));
@@ -141,7 +147,7 @@ PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed)
 PetscErrorCode IntegratorReset(Integrator *integrator)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree3(integrator->a, integrator->c, integrator->power));
+  PetscCall(PetscFree4(integrator->a, integrator->c, integrator->power, integrator->lag));
   PetscCall(PetscMemzero(integrator, sizeof *integrator));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,6 +19,9 @@ typedef struct {
   /* power[i * POWERS + r] = (A^r 1)_i, the weight of jet term r in stage i. Row `stages` is for the
      end of the step: the coefficients of the stability polynomial. */
   double *power;
+  /* A source is evaluated at the stage's time, which weighs its jet by c_i^r / r! instead. lag
+     holds A times the difference: what that adds to stage i, in units of dt. */
+  double *lag;
 } Integrator;
 
 /* Makes the integrator describe the method of ts, and says whether it had to change. */

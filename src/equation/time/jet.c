@@ -98,10 +98,17 @@ PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow wi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void AddJets(PetscInt count, int terms, const double weights[], const double jets[],
+             double values[])
+{
+
+  for (int r = terms - 1; r >= 0; r--)
+    for (PetscInt i = 0; i < count; i++) values[i] += weights[r] * jets[r * count + i];
+}
+
 void EvaluateJets(PetscInt count, int terms, const double weights[], const double jets[],
                   double values[])
 {
   for (PetscInt i = 0; i < count; i++) values[i] = 0;
-  for (int r = terms - 1; r >= 0; r--)
-    for (PetscInt i = 0; i < count; i++) values[i] += weights[r] * jets[r * count + i];
+  AddJets(count, terms, weights, jets, values);
 }

@@ -26,7 +26,11 @@ typedef struct {
 PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
                           PetscInt stride, double last[], bool smooth[]);
 
-/* values[i] = sum_r weights[r] jets[r * count + i], over the first `terms` terms. */
+/* values[i] += sum_r weights[r] jets[r * count + i], over the first `terms` terms. */
+void AddJets(PetscInt count, int terms, const double weights[], const double jets[],
+             double values[]);
+
+/* The same, from zero. */
 void EvaluateJets(PetscInt count, int terms, const double weights[], const double jets[],
                   double values[]);
 

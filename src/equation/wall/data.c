@@ -156,6 +156,7 @@ PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
   PetscFunctionBegin;
   if (molt->mode.homogeneous) PetscFunctionReturn(PETSC_SUCCESS);
   if (wall->closure[FIRST] == EXACT) PetscCall(SampleExact(molt, field, wall));
+  if (wall->forcingJets) PetscCall(PetscArrayzero(wall->forcingJets, JET * WallLines(wall)));
   if (!wall->jets || wall->rows.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(WallJets(wall, 1), (wall->rows.count - 1) * JET * WallLines(wall)));
   if (wall->boundary->data.function) {
@@ -177,11 +178,13 @@ void WallEnterStage(Molt molt, Wall *wall)
   const PetscInt lines = WallLines(wall);
   const double   constant = ConstantData(molt, wall);
 
-  if (DataVaries(molt, wall))
-    for (int row = 0; row < PetscMax(wall->rows.count, 1); row++)
-      EvaluateJets(lines, JET - row * wall->rows.timeOrder, molt->step.weights, WallJets(wall, row),
-                   wall->given + row * lines);
-  else
+  if (!DataVaries(molt, wall)) {
     for (PetscInt i = 0; i < (wall->jets ? MAX_ROWS : 1) * lines; i++)
       wall->given[i] = i < lines ? constant : 0;
+    return;
+  }
+  for (int row = 0; row < PetscMax(wall->rows.count, 1); row++)
+    EvaluateJets(lines, JET - row * wall->rows.timeOrder, molt->step.weights, WallJets(wall, row),
+                 wall->given + row * lines);
+  if (wall->forcingJets) AddJets(lines, JET, molt->step.lag, wall->forcingJets, wall->given);
 }

@@ -65,6 +65,8 @@ static void SetRates(Molt molt, const Wall *wall, int order, View rates)
 
   if (varies)
     EvaluateJets(lines, JET - order, molt->step.weights, wall->jets + order * lines, wall->scratch);
+  if (varies && wall->forcingJets)
+    AddJets(lines, JET, molt->step.lagRate, wall->forcingJets, wall->scratch);
   for (PetscInt l = 0; l < lines; l++)
     if (wall->pinned[l])
       rates.values[wall->point[l] * rates.stride] =

@@ -23,6 +23,7 @@ typedef struct {
   int           timeTerm;
   int           along, firstRow; /* powers of the terms along the wall; the first row it enters */
   double        weight;
+  bool          isForcing;
 } Term;
 
 typedef struct {
@@ -37,6 +38,9 @@ static void Deposit(const Wall *wall, double dt, const Term *term)
   const PetscInt lines = wall->axis->lines;
   const int      order = wall->rows.timeOrder;
 
+  if (term->isForcing && term->firstRow == 1 && wall->forcingJets)
+    for (PetscInt l = 0; l < lines; l++)
+      wall->forcingJets[term->timeTerm * lines + l] -= term->weight * term->values[l];
   for (int row = PetscMax(term->firstRow, 1); row < wall->rows.count; row++) {
     const int    inTime = row - term->firstRow, r = term->timeTerm - order * inTime;
     const double weight = term->weight * Factorial(inTime + term->along) / Factorial(inTime) /
@@ -51,7 +55,7 @@ static void Deposit(const Wall *wall, double dt, const Term *term)
 void AddTimeTerms(const Wall *wall, double dt, const double jets[])
 {
   for (int r = 1; r < JET; r++) {
-    const Term term = {jets + r * wall->axis->lines, {0}, r, 0, 0, 1};
+    const Term term = {jets + r * wall->axis->lines, {0}, r, 0, 0, 1, false};
 
     Deposit(wall, dt, &term);
   }
@@ -205,7 +209,7 @@ PetscErrorCode AddSpaceTerms(Molt molt, const Field *field, Wall *wall, PointFun
   const double    origin = 0, side = LinePoint(normal, LineFromEnd(normal, wall->end, 0));
   const Expansion expansion = {wall, molt->dim, window.dt};
   const double   *position[AXES] = {&origin, &origin, &origin};
-  Term            term = {NULL, {1, 1, 1}, 0, 0, 0, 1};
+  Term            term = {NULL, {1, 1, 1}, 0, 0, 0, 1, isForcing};
 
   PetscFunctionBegin;
   PetscCall(PlanLattice(molt, field, wall));

@@ -42,6 +42,8 @@ PetscErrorCode WallCreate(Molt molt, Field *field, int side)
   if (!IsLinear(problem)) PetscCall(PetscCalloc1(lines, &wall->gain));
   if (problem->hamiltonian) PetscCall(PetscCalloc1(lines, &wall->hamiltonianInflow));
   if (varies && lines) PetscCall(PetscCalloc1(lines * MAX_ROWS * JET, &wall->jets));
+  if (problem->forcing.function && !problem->steadyForcing && !IsWave(problem) && lines)
+    PetscCall(PetscCalloc1(lines * JET, &wall->forcingJets));
   for (int kind = FIRST; kind < KINDS && wall->boundary->derivative; kind++)
     PetscCall(PetscCalloc1(lines * MAX_LEVELS * JET, &wall->exactJets[kind]));
   for (PetscInt l = 0; l < WallLines(wall); l++)
@@ -63,6 +65,7 @@ PetscErrorCode WallDestroy(Wall **handle)
   PetscCall(EndFitReset(&wall->slopeFit));
   PetscCall(LatticeDestroy(&wall->lattice));
   PetscCall(PetscFree(wall->jets));
+  PetscCall(PetscFree(wall->forcingJets));
   PetscCall(PetscFree(wall->gain));
   PetscCall(PetscFree(wall->hamiltonianInflow));
   PetscCall(PetscFree6(wall->point, wall->given, wall->scratch, wall->inflow, wall->pinned,

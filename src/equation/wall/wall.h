@@ -46,6 +46,8 @@ struct Wall {
   Lattice *lattice;
 
   double *jets; /* [row][JET][line]; NULL if the data is constant and there is no forcing */
+  double
+      *forcingJets; /* [JET][line] of B s, if the stages must allow for its lag; otherwise NULL */
   double *exactJets[KINDS]; /* [term - 1][JET][line] */
   double *given;            /* [row][line], at the current stage */
   double *scratch;          /* [JET][line], or [MAX_ROWS][line] with constant data */
