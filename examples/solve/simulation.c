@@ -19,7 +19,7 @@ PetscErrorCode SimulationCreate(const Problem *problem, Simulation *simulation)
 
   PetscCall(PetscTimeSubtract(&simulation->seconds));
   PetscCall(ProblemCreateMolt(problem, simulation->da, &simulation->molt));
-  PetscCall(SteppingCreateTS(&problem->terms, simulation->molt, &simulation->ts));
+  PetscCall(SteppingCreateTS(&problem->terms, simulation->molt, &simulation->dt, &simulation->ts));
   PetscCall(TSSetSolution(simulation->ts, simulation->u));
   PetscCall(TSSetFromOptions(simulation->ts));
   PetscCall(MoltGetMask(simulation->molt, simulation->mask));

@@ -5,25 +5,53 @@
 #define DEFAULT_STEPS    100
 #define DEFAULT_CFL      1.0
 
-PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, TS *ts)
+/* A CFL number alone would take one huge step through a flow that starts from rest. This monitor
+   follows Molt's, which has chosen the step by then. */
+static PetscErrorCode LimitStep(TS ts, PetscInt step, PetscReal t, Vec u, void *longest)
 {
-  PetscReal dt = 1, cfl;
+  const PetscReal limit = *(const PetscReal *)longest;
+  PetscReal       dt;
+
+  PetscFunctionBeginUser;
+  (void)step, (void)t, (void)u;
+  PetscCall(TSGetTimeStep(ts, &dt));
+  if (dt > limit * (1 + 1e-6)) PetscCall(TSSetTimeStep(ts, limit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS *ts)
+{
+  PetscReal askedDt = 1, cfl;
   PetscBool dtGiven, cflGiven;
 
   PetscFunctionBeginUser;
-  PetscCall(FlagReals("-ts_dt", 1, &dt, &dtGiven));
+  PetscCall(FlagReals("-ts_dt", 1, &askedDt, &dtGiven));
   PetscCall(FlagReals("-molt_cfl", 1, &cfl, &cflGiven));
-  Require(dt > 0, "the time step -ts_dt must be positive, not %g", dt);
-  if (dtGiven && cflGiven)
+  Require(askedDt > 0, "the time step -ts_dt must be positive, not %g", askedDt);
+  if (dtGiven && cflGiven && TermsHaveSpeed(terms))
     PetscCall(
         PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR,
                      "Warning: -molt_cfl sets the step; -ts_dt counts only while nothing moves\n"));
-  if (!dtGiven && TermsHaveSpeed(terms) && !TermsHaveDiffusion(terms) && !terms->source)
-    PetscCall(MoltSetCFL(molt, DEFAULT_CFL));
+
+  const PetscBool defaultCFL = (PetscBool)(!dtGiven && !cflGiven && TermsHaveSpeed(terms));
+  if (defaultCFL) PetscCall(MoltSetCFL(molt, DEFAULT_CFL));
   PetscCall(MoltSetFromOptions(molt));
   PetscCall(MoltCreateTS(molt, ts));
+  if (defaultCFL) PetscCall(TSMonitorSet(*ts, LimitStep, dt, NULL));
   PetscCall(TSSetMaxTime(*ts, PETSC_MAX_REAL));
   PetscCall(TSSetMaxSteps(*ts, PETSC_MAX_INT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckTimeSpan(TS ts, PetscReal start)
+{
+  const PetscReal *times;
+  PetscInt         count;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTimeSpan(ts, &count, &times));
+  Require(!count || times[0] >= start - 1e-14 * fabs(start),
+          "-ts_time_span begins at %g, before the run's start at t = %.15g", times[0], start);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -37,6 +65,7 @@ PetscErrorCode SteppingComplete(TS ts, PetscReal *dt)
   PetscCall(TSGetMaxTime(ts, &end));
   PetscCall(TSGetStepNumber(ts, &step));
   PetscCall(TSGetMaxSteps(ts, &lastStep));
+  PetscCall(CheckTimeSpan(ts, start));
   if (end == PETSC_MAX_REAL && lastStep == PETSC_MAX_INT) end = DEFAULT_DURATION;
   Require(end >= start, "the run starts at t = %g, past the final time %g; set -ts_max_time", start,
           end);

@@ -8,14 +8,14 @@
   "Time (PETSc's other -ts_* flags apply too):\n"                                                  \
   "  -ts_max_time T           (default 1, or no limit with -ts_max_steps)\n"                       \
   "  -ts_max_steps N\n"                                                                            \
-  "  -ts_dt DT, -molt_cfl CFL (default: CFL 1 for a speed without diffusion or source,\n"          \
-  "                           and otherwise 100 steps)\n"                                          \
+  "  -ts_dt DT, -molt_cfl CFL (default: 100 steps, or as many more as keep the CFL number at 1)\n" \
   "Scheme:\n"                                                                                      \
   "  -molt_order, -molt_beta, -molt_alpha, -molt_quadrature, -molt_filter, -molt_stabilize,\n"     \
   "  -molt_corrections, -molt_view, -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"
 
-/* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). */
-PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, TS *ts);
+/* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). The TS keeps dt's address,
+   for the value that SteppingComplete() puts there. */
+PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS *ts);
 
 /* Fills in what the flags left open, once the start time is known, and checks the result. On entry
  *dt is a checkpoint's step, or 0; on return it is the step in use. */
