@@ -6,7 +6,7 @@
 /* The least that a solve holds: per field, the solution and the integrator's and Molt's work
    vectors; per node, the coordinates and the DMDA's index maps. */
 enum {
-  VECTORS_PER_FIELD = 6,
+  VECTORS_PER_FIELD = 7,
   INDICES_PER_NODE = 4
 };
 

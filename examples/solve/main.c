@@ -19,11 +19,12 @@ static const char help[] =
     "  -traceback               show PETSc's stack trace with an error\n"
     "  -help intro              print only this text, without PETSc's flags\n\n";
 
+/* Waves from two slits in the left wall. */
 // clang-format off
 static const char *const showcase[] = {
-    "-dim", "2", "-da_grid_x", "257", "-domain", "-1,1,-1,1", "-wave_speed", "1",
-    "-initial", "exp(-300*((x-0.3)^2+(y-0.2)^2))", "-ts_max_time", "2", "-molt_cfl", "4",
-    "-output", "molt-showcase.png", NULL};
+    "-domain", "0,2,-1,1", "-da_grid_x", "201", "-wave_speed", "1",
+    "-bc_xlo_value", "sin(45*t)*(1-exp(-50*t^2))*exp(-500*(abs(y)-0.2)^2)",
+    "-ts_max_time", "2", "-ts_dt", "0.0125", "-output", "molt-showcase.png", NULL};
 // clang-format on
 
 typedef struct {
