@@ -71,7 +71,7 @@ install_missing() {
   local as_root=()
   if ((EUID != 0)); then
     as_root=(sudo)
-    sudo -v || fail "Ask an administrator to run: apt-get install ${molt_packages[*]}"
+    sudo true || fail "Ask an administrator to run: apt-get install ${molt_packages[*]}"
   fi
   local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   echo "Installing ${molt_packages[*]} ..." >&2
