@@ -1,0 +1,21 @@
+# An application as a user would write it. The packaging tests copy it out of the checkout.
+cmake_minimum_required(VERSION 3.18)
+set(LANGUAGE C CACHE STRING "C or CXX")
+project(Application LANGUAGES ${LANGUAGE})
+
+if(MOLT_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(Molt GIT_REPOSITORY ${MOLT_GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(Molt)
+else()
+  find_package(Molt 0.1 REQUIRED ${COMPONENTS})
+endif()
+
+add_executable(application application.c)
+set_source_files_properties(application.c PROPERTIES LANGUAGE ${LANGUAGE})
+target_compile_options(application PRIVATE -Wall -Wextra -Werror)
+target_link_libraries(application PRIVATE Molt::molt m)
+if(stability IN_LIST COMPONENTS)
+  target_compile_options(application PRIVATE -include moltstability.h)
+  target_link_libraries(application PRIVATE Molt::stability)
+endif()
