@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-static const char *name;
+static const char *name, *writtenFile;
 static MPI_Comm    failedRanks; /* private, so that it cannot meet a collective call in progress */
 static char        caught[2048] = "PETSc reported an error";
 static PetscBool   catching;
@@ -13,6 +13,11 @@ void FailureInitialize(const char *programName)
   MPI_Comm_dup(MPI_COMM_WORLD, &failedRanks);
 }
 
+void FailureSetWrittenFile(const char *path)
+{
+  writtenFile = path;
+}
+
 static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function, const char *file,
                                   PetscErrorCode code, PetscErrorType type, const char *message,
                                   void *ctx)
@@ -21,7 +26,9 @@ static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function,
   if (type == PETSC_ERROR_REPEAT) return code;
   if (code == PETSC_ERR_MEM) message = "out of memory; use a smaller grid or more machines";
   if (!message || strlen(message) < 2) (void)PetscErrorMessage(code, &message, NULL);
-  if (message) snprintf(caught, sizeof caught, "%s", message);
+  if (!message) return code;
+  if (writtenFile) snprintf(caught, sizeof caught, "cannot write %s: %s", writtenFile, message);
+  else snprintf(caught, sizeof caught, "%s", message);
   return code;
 }
 

@@ -11,6 +11,9 @@ void FailureInitialize(const char *programName);
 PetscErrorCode FailureCatchErrors(void);
 PetscErrorCode FailureReleaseErrors(void);
 
+/* Until the next call, errors say that they came while writing path. NULL ends that. */
+void FailureSetWrittenFile(const char *path);
+
 _Noreturn void FailureExitWithCaughtError(void);
 
 /* For code that runs before PETSc starts. */

@@ -1,4 +1,5 @@
 #include "result_file.h"
+#include "failure.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,6 +29,7 @@ static int IsFirstRank(void)
 static PetscErrorCode ShareOutcome(const char *path, int error)
 {
   PetscFunctionBeginUser;
+  FailureSetWrittenFile(NULL);
   PetscCallMPI(MPI_Bcast(&error, 1, MPI_INT, 0, PETSC_COMM_WORLD));
   Require(!error, "cannot write %s: %s", path,
           error == NOT_A_PLAIN_FILE ? "it is a folder or a device" : strerror(error));
@@ -81,6 +83,7 @@ PetscErrorCode ResultFileBegin(const char *path, const char *suffix, ResultFile 
   *file = (ResultFile){.path = path};
   PetscCall(ShareOutcome(path, IsFirstRank() ? CreateTemporary(file, suffix) : 0));
   PetscCallMPI(MPI_Bcast(file->temporary, sizeof file->temporary, MPI_CHAR, 0, PETSC_COMM_WORLD));
+  FailureSetWrittenFile(path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,6 +93,7 @@ PetscErrorCode ResultFileCheck(const char *path)
 
   PetscFunctionBeginUser;
   PetscCall(ResultFileBegin(path, "", &file));
+  FailureSetWrittenFile(NULL);
   RemoveUnfinished();
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -33,6 +33,26 @@ static PetscErrorCode ViewAxesAndTime(const Snapshot *snapshot, PetscViewer view
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc's VTK viewer does not notice when a full disk refuses its last bytes. */
+static PetscErrorCode CheckClosingTag(const char *path)
+{
+  static const char tag[] = "</VTKFile>\n";
+  char              end[sizeof tag] = "";
+  PetscMPIInt       rank, whole = 0;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  FILE *file = rank == 0 ? fopen(path, "rb") : NULL;
+  if (file) {
+    whole = fseek(file, -(long)strlen(tag), SEEK_END) == 0 && fgets(end, sizeof end, file) &&
+            strcmp(end, tag) == 0;
+    fclose(file);
+  }
+  PetscCallMPI(MPI_Bcast(&whole, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  Require(whole, "the file was cut short; is the disk full?");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Write(const Snapshot *snapshot, const char *path, PetscViewerType type,
                             const char *extension)
 {
@@ -49,6 +69,7 @@ static PetscErrorCode Write(const Snapshot *snapshot, const char *path, PetscVie
     PetscCall(VecView(snapshot->fields[f], viewer));
   if (strcmp(type, PETSCVIEWERHDF5) == 0) PetscCall(ViewAxesAndTime(snapshot, viewer));
   PetscCall(PetscViewerDestroy(&viewer));
+  if (strcmp(type, PETSCVIEWERVTK) == 0) PetscCall(CheckClosingTag(file.temporary));
   PetscCall(ResultFileCommit(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

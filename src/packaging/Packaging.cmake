@@ -54,7 +54,8 @@ install(FILES ${generated}/MoltConfig.cmake ${generated}/MoltConfigVersion.cmake
         DESTINATION ${config_folder})
 
 if(MOLT_IS_TOP_LEVEL)
-  install(DIRECTORY docs TYPE DOC)
-  install(FILES README.md TYPE DOC OPTIONAL)
+  set(manual_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/molt)
+  install(DIRECTORY docs DESTINATION ${manual_folder})
+  install(FILES README.md DESTINATION ${manual_folder} OPTIONAL)
   include(${packaging}/Archives.cmake)
 endif()
