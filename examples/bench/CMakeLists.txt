@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c measures/*.c peers/*.c)
+add_executable(molt-bench ${sources})
+target_include_directories(molt-bench PRIVATE .)
+target_link_libraries(molt-bench PRIVATE molt-program-common)
+install(TARGETS molt-bench)

@@ -1,0 +1,95 @@
+/* molt-bench: Molt's speed and memory, each beside a peer's from the same run. */
+#include "flags.h"
+#include "measures/measures.h"
+#include "timing.h"
+
+static const char help[] =
+    "molt-bench prints one line of key=value pairs per measurement: Molt's figure, a peer's from\n"
+    "the same run, and ratio = Molt / peer or speedup = peer / Molt.\n"
+    "Example: molt-bench -measure dxx -n 1024 -k 3\n\n"
+    "  -measure NAME,...  quick (the default), all, or any of these:\n"
+    "    dxx, dx, weno    derivatives summed over the axes, against MatMult with the Laplacian\n" //
+    SETTINGS_HELP "\n";
+
+typedef enum {
+  QUICK, /* on one rank, and part of the quick set */
+  SLOW,  /* on one rank */
+  PARALLEL
+} Kind;
+
+typedef struct {
+  const char *name;
+  MeasureFn  *run;
+  Kind        kind;
+} Measure;
+
+static const Measure measures[] = {
+    {"dxx", MeasureDxx, QUICK},
+    {"dx", MeasureDx, QUICK},
+    {"weno", MeasureWeno, QUICK},
+};
+
+enum {
+  MEASURES = PETSC_STATIC_ARRAY_LENGTH(measures)
+};
+
+/* quick and all take what suits the number of ranks. */
+static PetscErrorCode Select(const char *name, PetscBool selected[MEASURES])
+{
+  const int   all = !strcmp(name, "all"), quick = !strcmp(name, "quick");
+  int         known = all || quick;
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  for (int m = 0; m < MEASURES; m++) {
+    const int named = !strcmp(name, measures[m].name);
+    const int suits = (measures[m].kind == PARALLEL) == (ranks > 1);
+
+    Require(!named || suits, "-measure %s needs %s", name,
+            ranks > 1 ? "one rank" : "several ranks: run it under mpiexec");
+    if (named || (suits && (all || (quick && measures[m].kind != SLOW)))) selected[m] = PETSC_TRUE;
+    known |= named;
+  }
+  Require(known, "-measure '%.60s' is not a measurement; -help lists them", name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SelectList(const char *list, PetscBool selected[MEASURES])
+{
+  char *copy;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrallocpy(list, &copy));
+  for (char *rest = copy; rest;) PetscCall(Select(strsep(&rest, ","), selected));
+  PetscCall(PetscFree(copy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Run(void)
+{
+  Settings    settings;
+  const char *list;
+  PetscBool   selected[MEASURES] = {PETSC_FALSE}, helpOnly;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsHasHelp(NULL, &helpOnly));
+  if (helpOnly) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SettingsFromFlags(&settings));
+  PetscCall(TimingFromFlags());
+  PetscCall(FlagText("-measure", &list));
+  if (!list) list = "quick";
+  settings.quick = (PetscBool)!strcmp(list, "quick");
+  PetscCall(SelectList(list, selected));
+  PetscCall(ProgramCheckFlags());
+  for (int m = 0; m < MEASURES; m++)
+    if (selected[m]) PetscCall(measures[m].run(&settings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  const Program program = {"molt-bench", help, Run, NULL};
+
+  return ProgramMain(&program, argc, argv);
+}
