@@ -8,7 +8,9 @@ enum {
 /* The first of the lattice points around x, which is in lattice spacings from the line's start. */
 static PetscInt StencilStart(const Line *line, PetscInt intervals, double x)
 {
-  const PetscInt centred = (PetscInt)floor(x + 0.5) - SPAN / 2;
+  const double tie =
+      2 * x < (double)intervals ? 1e-9 : -1e-9; /* inward, so that a mirror image agrees */
+  const PetscInt centred = (PetscInt)floor(x + 0.5 + tie) - SPAN / 2;
 
   return line->periodic ? centred : PetscClipInterval(centred, 0, intervals - SPAN);
 }
@@ -35,7 +37,7 @@ PetscErrorCode DifferencesSet(Differences *differences, const Line *line, double
 {
   const double   finest = fmax(line->finestSpacing, line->meanSpacing / 4);
   const PetscInt intervals =
-      (PetscInt)fmax(SPAN, ceil(line->length / fmax(1 / alpha, finest) - 1e-6));
+      (PetscInt)fmax(SPAN, 2 * ceil(line->length / fmax(1 / alpha, finest) / 2 - 1e-6));
   const double   spacing = line->length / (double)intervals;
   const double   low = (LinePoint(line, first) - line->start) / spacing;
   const double   high = (LinePoint(line, first + outputs - 1) - line->start) / spacing;

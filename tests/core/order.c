@@ -9,10 +9,10 @@ typedef struct {
 
 static PetscErrorCode CheckOrder(Method method, int dim, bool advection)
 {
-  const int    points[] = {0, 128, 48, 24};
-  const double end = advection ? 0.2 : 0.01 / dim;
+  const int    points[] = {0, 512, 192, 56};
+  const double end = advection ? 0.2 : (method.k > 4 ? 0.025 : 0.01) / dim;
   const int    stages = !method.integrator || !strncmp(method.integrator, "rks", 3) ? 1 : 3;
-  const int    steps = stages * (advection ? 3 * dim : dim == 3 ? 3 : 4);
+  const int    steps = stages * (advection ? 1 + dim : 3);
   Linear       problem = {{dim, {points[dim]}, .sides = "P", .integrator = method.integrator},
                           .k = {2 * PETSC_PI * I, 2 * PETSC_PI * I, -2 * PETSC_PI * I},
                           .order = method.k};
@@ -32,10 +32,10 @@ static PetscErrorCode CheckOrder(Method method, int dim, bool advection)
 
 PetscErrorCode RunTests(void)
 {
-  const Method methods[] = {{NULL, 0, 4, true},   {NULL, 1, 1, true},    {NULL, 2, 2, true},
-                            {NULL, 3, 3, true},   {NULL, 5, 4, false},   {NULL, 6, 4, false},
+  const Method methods[] = {{NULL, 0, 4, true},    {NULL, 1, 1, true},   {NULL, 2, 2, true},
+                            {NULL, 3, 3, true},    {NULL, 5, 4, false},  {NULL, 6, 4, false},
                             {"euler", 0, 1, true}, {"rks2", 0, 2, true}, {"rks3", 0, 3, true},
-                            {"rk33", 0, 3, true}, {"rk33", 2, 2, true},  {"4", 0, 4, true},
+                            {"rk33", 0, 3, true},  {"rk33", 2, 2, true}, {"4", 0, 4, true},
                             {"3bs", 0, 3, true}};
 
   PetscFunctionBeginUser;

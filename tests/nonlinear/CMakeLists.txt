@@ -1,0 +1,7 @@
+molt_add_c_test(smooth.c)
+molt_add_c_test(shocks.c)
+molt_add_c_test(viscosity.c SANITIZE)
+molt_add_c_test(degenerate.c SANITIZE)
+molt_add_c_test(vortex.c)
+molt_add_c_test(ranks.c RANKS 2 3 4)
+set_tests_properties(nonlinear.ranks.3-ranks PROPERTIES LABELS sanitize)

@@ -1,0 +1,72 @@
+/* With WENO or ENO and the filter on, every process grid gives the answer of one rank. */
+#include "functions.h"
+
+static double Blob(double x, double y, double t)
+{
+  return 0.3 * sin(6 * x + 2 * y - t) + (hypot(x - 0.43, y - 0.1) < 0.27);
+}
+
+static double Pile(double x, double y, double t)
+{
+  return fmax(Blob(x, y, t), 0);
+}
+
+static double Kinked(double x, double y, double t)
+{
+  return fabs(x - 0.43) + 0.3 * sin(3 * y) - t;
+}
+
+static double Square(double u)
+{
+  return u * u / 2;
+}
+
+static double Quadratic(double p, double q)
+{
+  return (p * p + q * q) / 2;
+}
+
+static PetscErrorCode CheckShape(Layout shape)
+{
+  const Equation equations[] = {
+      {{.sides = "P"}, Blob, .flux = Square},
+      {{.sides = "DOPPOD"}, Blob, .flux = Square},
+      {{.sides = "D", .spacing = STRETCHED}, Blob, .flux = Square},
+      {{.sides = "DOODDD"}, Kinked, .hamiltonian = Quadratic},
+      {{.sides = "D", .spacing = IRREGULAR}, Kinked, .hamiltonian = Quadratic},
+      {{.sides = "DNPPRD"}, Pile, .potential = Square}};
+
+  PetscFunctionBeginUser;
+  for (int e = 0; e < COUNT(equations); e++) {
+    Equation equation[2] = {equations[e], equations[e]};
+    Run      runs[2];
+    double   difference;
+
+    for (int r = 0; r < 2; r++) {
+      equation[r].layout = shape;
+      equation[r].layout.sides = equations[e].layout.sides;
+      equation[r].layout.spacing = equations[e].layout.spacing;
+      equation[r].layout.serial = r;
+      PetscCall(EquationCreate(&equation[r], &runs[r]));
+      PetscCall(RunSteps(&runs[r], 2.0 / shape.points[0], 2));
+    }
+    PetscCall(CompareWithSerial(runs[0].da, runs[0].u, runs[1].u, &difference));
+    CHECK(difference < 1e-10, "equation %d in %dD, ranks %d x %d x %d: difference %.1e", e,
+          shape.dim, shape.ranks[0], shape.ranks[1], shape.ranks[2], difference);
+    for (int r = 0; r < 2; r++) PetscCall(RunDestroy(&runs[r]));
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode RunTests(void)
+{
+  int size;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+  PetscCall(CheckShape((Layout){1, {601}, .ranks = {size}}));
+  for (int x = 1; x <= size; x++)
+    if (size % x == 0) PetscCall(CheckShape((Layout){2, {37, 23}, .ranks = {x, size / x}}));
+  PetscCall(CheckShape((Layout){3, {11, 9, 13}, .ranks = {1, 1, size}}));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,75 @@
+#include "functions.h"
+
+PetscErrorCode CallOfPoint(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar value[],
+                           void *ctx)
+{
+  for (PetscInt i = 0; i < n; i++) value[i] = (*(OfPoint **)ctx)(x[0][i], x[1][i] + x[2][i], t);
+  return 0;
+}
+
+PetscErrorCode CallOfValue(PetscInt n, const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  for (PetscInt i = 0; i < n; i++) value[i] = (*(OfValue **)ctx)(u[i]);
+  return 0;
+}
+
+PetscErrorCode CallOfSlopes(PetscInt n, PetscReal t, const PetscReal *const x[],
+                            const PetscScalar *const grad[], PetscScalar value[], void *ctx)
+{
+  (void)t, (void)x;
+  for (PetscInt i = 0; i < n; i++)
+    value[i] = (*(OfSlopes **)ctx)(grad[0][i], grad[1][i] + grad[2][i]);
+  return 0;
+}
+
+PetscErrorCode EquationCreate(Equation *equation, Run *run)
+{
+  PetscFunctionBeginUser;
+  PetscCall(RunCreate(equation->layout, run));
+  Molt molt = run->molt;
+  for (int d = 0; d < run->layout.dim; d++) {
+    PetscCall(MoltSetVelocity(molt, 0, d, equation->speed));
+    if (d < 2 && equation->velocity[d])
+      PetscCall(MoltSetVelocityFunction(molt, 0, d, CallOfPoint, &equation->velocity[d]));
+    if (equation->flux) PetscCall(MoltSetFlux(molt, 0, d, CallOfValue, &equation->flux));
+  }
+  for (int side = 0; side < 2 * run->layout.dim; side++)
+    if (SideType(run->layout, side) == MOLT_BC_DIRICHLET ||
+        (equation->boundary && SideType(run->layout, side) < MOLT_BC_OUTFLOW))
+      PetscCall(MoltSetBoundary(molt, 0, (MoltSide)side, SideType(run->layout, side), CallOfPoint,
+                                equation->boundary ? &equation->boundary : &equation->solution));
+  if (equation->hamiltonian)
+    PetscCall(MoltSetHamiltonian(molt, 0, CallOfSlopes, &equation->hamiltonian));
+  if (equation->potential)
+    PetscCall(MoltSetNonlinearDiffusion(molt, 0, CallOfValue, &equation->potential));
+  if (equation->forcing) PetscCall(MoltSetForcing(molt, 0, CallOfPoint, &equation->forcing));
+  PetscCall(MoltSetDiffusion(molt, 0, equation->q));
+  PetscCall(MoltSetQuadrature(molt, equation->quadrature));
+  PetscCall(MoltProjectFunction(molt, 0, 0, CallOfPoint, &equation->solution, run->u));
+  PetscFunctionReturn(0);
+}
+
+static int StepsTo(double dt, double end)
+{
+  return (int)ceil(end / dt - 1e-9);
+}
+
+PetscErrorCode RunUntil(Run *run, double dt, double end)
+{
+  return RunSteps(run, end / StepsTo(dt, end), StepsTo(dt, end));
+}
+
+PetscErrorCode RunWatchingRange(Run *run, double dt, double end, double *least, double *most)
+{
+  PetscFunctionBeginUser;
+  for (int step = 0; step < StepsTo(dt, end); step++) {
+    double low, high;
+
+    PetscCall(RunSteps(run, end / StepsTo(dt, end), 1));
+    PetscCall(VecMin(run->u, NULL, &low));
+    PetscCall(VecMax(run->u, NULL, &high));
+    *least = fmin(*least, low);
+    *most = fmax(*most, high);
+  }
+  PetscFunctionReturn(0);
+}
