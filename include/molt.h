@@ -229,7 +229,7 @@ MOLT_EXTERN PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm
 
 /* ---- Time stepping ---- */
 
-/* Creates a TS that solves the equation: ssp, rk104, matchstep. Collective. */
+/* Creates a TS that solves the equation: ssp, rk104, matchstep, no adaptivity. Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreateTS(Molt molt, TS *ts);
 
 /* Makes the equation the right-hand side of an explicit TS, whose type it leaves alone.

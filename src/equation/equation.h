@@ -35,8 +35,8 @@ typedef struct {
   Spectrum budget;      /* the default loads; stale if its orders are 0 */
   double   checkedLoad; /* the last load of the user's own that was compared with the limit */
 
-  Range values;   /* of u and its Dirichlet data, if a term needs that */
-  Range monotone; /* where g(u) does not decrease */
+  Range  values; /* of u and its Dirichlet data, if a term needs that */
+  double refill; /* the diffusivity of an undershoot, where g(u) is degenerate */
 
   Derivative *second[AXES];
   Flow       *flow;

@@ -48,10 +48,24 @@ static PetscErrorCode NextStop(TS ts, PetscReal time, PetscReal *stop)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* dt = cfl / sum over the axes of speed / h. While nothing moves, the TS's own step stands. */
+/* Whether something outside the present state can raise a field's speed during a step. */
+static bool IsDriven(Molt molt, const Problem *problem)
+{
+  bool nonlinear = false, fed = problem->source || problem->forcing.function;
+
+  for (int d = 0; d < molt->dim; d++) {
+    if (problem->velocityFunction[d].function && !problem->steadyVelocity) return true;
+    nonlinear |= HasNonlinearFlow(problem, d);
+  }
+  for (int side = 0; side < SIDES; side++) fed |= problem->boundary[side].data.function != NULL;
+  return nonlinear && fed;
+}
+
+/* dt = cfl / sum over the axes of speed / h. While nothing moves, the TS's own step stands. A speed
+   that is driven may be about to rise from almost nothing, so dt then grows at most tenfold. */
 static PetscErrorCode ChooseStep(Molt molt, TS ts, PetscReal time, Vec u)
 {
-  PetscReal fastest = 0, stop;
+  PetscReal fastest = 0, longest = PETSC_MAX_REAL, stop;
   bool      hasSpeed = false;
 
   PetscFunctionBegin;
@@ -65,11 +79,13 @@ static PetscErrorCode ChooseStep(Molt molt, TS ts, PetscReal time, Vec u)
       hasSpeed |= field->choice[FIRST][d].order || IsWave(&field->problem);
     }
     fastest = fmax(fastest, rate);
+    if (IsDriven(molt, &field->problem)) longest = 10 * molt->step.dt;
   }
   PetscCheck(hasSpeed, MoltComm(molt), PETSC_ERR_ARG_INCOMP,
              "-molt_cfl needs a speed, but the equation has no advection or wave: give dt instead");
   PetscCall(NextStop(ts, time, &stop));
-  const double dt = fastest > 0 ? molt->settings.cfl / fastest : molt->step.dt, left = stop - time;
+  const double dt = fastest > 0 ? fmin(molt->settings.cfl / fastest, longest) : molt->step.dt;
+  const double left = stop - time;
   PetscCall(TSSetTimeStep(ts, left < dt * (1 + 1e-9) ? left : left < 2 * dt ? left / 2 : dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -138,6 +154,7 @@ PetscErrorCode MoltAttachTS(Molt molt, TS ts)
 PetscErrorCode MoltCreateTS(Molt molt, TS *ts)
 {
   const char *prefix;
+  TSAdapt     adapt;
 
   PetscFunctionBegin;
   CHECK_MOLT(molt);
@@ -148,6 +165,9 @@ PetscErrorCode MoltCreateTS(Molt molt, TS *ts)
   PetscCall(TSSetType(*ts, TSSSP));
   PetscCall(TSSSPSetType(*ts, TSSSPRK104));
   PetscCall(TSSetExactFinalTime(*ts, TS_EXACTFINALTIME_MATCHSTEP));
+  /* An embedded error estimate cannot see the error that comes from alpha. */
+  PetscCall(TSGetAdapt(*ts, &adapt));
+  PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
   PetscCall(MoltAttachTS(molt, *ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -61,6 +61,19 @@ static void SetGhostWeights(Halo *halo, int end, int points)
   }
 }
 
+/* The quartic through an end's five points less the cubic through four, one point past the end. */
+static void SetRoughnessWeights(Halo *halo, int end)
+{
+  const Line *line = &halo->tiling->axis->line;
+  double      nodes[STENCIL], cubic[STENCIL] = {0};
+
+  LineNodes(line, LineFromEnd(line, end, -1), InwardStep(end), LineFromEnd(line, end, 0), STENCIL,
+            nodes);
+  DerivativeWeights(STENCIL - 1, nodes, 0, halo->roughness[end]);
+  DerivativeWeights(STENCIL - 2, nodes, 0, cubic);
+  for (int j = 0; j < STENCIL; j++) halo->roughness[end][j] -= cubic[j];
+}
+
 PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered)
 {
   const Axis  *axis = tiling->axis;
@@ -79,7 +92,10 @@ PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered)
   halo->edge[HIGH] = halo->edge[LOW] + edge;
   halo->ghosts = halo->edge[HIGH] + edge;
   halo->outbox = halo->ghosts + 1;
-  for (int end = LOW; end <= HIGH; end++) SetGhostWeights(halo, end, STENCIL - (end == lowered));
+  for (int end = LOW; end <= HIGH; end++) {
+    SetGhostWeights(halo, end, STENCIL - (end == lowered));
+    SetRoughnessWeights(halo, end);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -173,4 +189,36 @@ PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array)
         CombineEdge(halo, batch, HIGH, g, t, rows + BatchRows(batch, t) + g);
       }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* 1 on smooth data, to high order, and near 0 if the edge rows have a jump. */
+static double EdgeSmoothness(const Halo *halo, const Batch *batch, int end, int line)
+{
+  const double first = ((const double *)HaloEndRow(halo, batch, end, 0))[line];
+  double       range = 0, roughness = 0;
+
+  for (int j = 1; j < STENCIL; j++) {
+    const double change = ((const double *)HaloEndRow(halo, batch, end, j))[line] - first;
+
+    range = PetscMax(range, fabs(change));
+    roughness += halo->roughness[end][j] * change;
+  }
+  return range > 0 ? 1 / (1 + PetscSqr(PetscSqr(10 * roughness / range))) : 0;
+}
+
+void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end)
+{
+  const Axis    *axis = halo->tiling->axis;
+  const PetscInt inside = end == LOW ? axis->first : axis->line.count - axis->first - axis->rows;
+
+  for (int l = 0; l < batch->lines && halo->edgeRows[end] == STENCIL; l++) {
+    const double first = ((const double *)HaloEndRow(halo, batch, end, 0))[l];
+    const double trust = EdgeSmoothness(halo, batch, end, l);
+
+    for (int outward = (int)inside + 1; outward <= GHOSTS; outward++) {
+      double *ghost = SlotValue(batch, array, EndSlot(batch, l, end), end, outward);
+
+      *ghost = first + trust * (*ghost - first);
+    }
+  }
 }

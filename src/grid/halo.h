@@ -18,6 +18,7 @@ typedef struct {
   const Tiling *tiling;
   int           edgeRows[2];
   double        weights[2][GHOSTS][STENCIL];
+  double        roughness[2][STENCIL]; /* a fourth difference, by distance from a bounded end */
   int           sends, receives;
   HaloRun      *send, receive[2 * STENCIL];
   MPI_Request  *requests;
@@ -32,13 +33,18 @@ PetscErrorCode HaloReset(Halo *halo);
 /* Collective over the ranks that share the lines. */
 PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array);
 
+/* After HaloFill: where a jump lies within reach of a bounded end, the extrapolation is
+   meaningless, and the ghosts take the end's value instead. */
+void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end);
+
 /* Rows needed to hold one value for each of a batch's lines. */
 static inline ptrdiff_t LineTiles(const Batch *batch)
 {
   return (batch->lines + LANES - 1) / LANES;
 }
 
-/* On a rank with a bounded end: each line's value `inward` points from it, at the last HaloFill. */
+/* On a rank at or near a bounded end: each line's value `inward` points from it, at the last
+ * HaloFill. */
 static inline const Row *HaloEndRow(const Halo *halo, const Batch *batch, int end, int inward)
 {
   return halo->edge[end] + (end == LOW ? inward : STENCIL - 1 - inward) * LineTiles(batch);

@@ -63,6 +63,14 @@ static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow
   row->inverseWidth = 1 / cell;
 }
 
+/* The filter feeds on the roughness that it makes, so it should act no sooner than it must. A jump
+   needs it sooner the wider the kernel is. A kink needs it only if the slope turns by more than the
+   data's typical slope. */
+static double FilterFloor(const WenoRule *rule, double nu)
+{
+  return rule->conservative ? 2000 * fmin(1, pow(nu / 2, 4)) : 3e6;
+}
+
 PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, PetscInt rows)
 {
   const PetscInt distinct = decay->line->x ? rows + 1 : 1;
@@ -70,6 +78,7 @@ PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, P
   PetscFunctionBegin;
   if (!rule->row) PetscCall(PetscMalloc1(distinct, &rule->row));
   rule->uniform = !decay->line->x;
+  rule->filterFloor = FilterFloor(rule, decay->alpha * decay->line->finestSpacing);
   for (PetscInt i = 0; i < distinct; i++)
     SetRow(rule, decay, rule->step > 0 ? first + i : first + rows - 1 - i, &rule->row[i]);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -28,6 +28,7 @@ typedef struct {
   bool     uniform, conservative;
   bool     selects; /* ENO: the quintic if all three are alike, otherwise the smoothest cubic */
   double   inverseEpsilon; /* 0 gives the quintic everywhere */
+  double   filterFloor;    /* the filter ignores roughness below this many epsilons */
   WenoRow *row;            /* in sweep order, with one more row past the end */
 } WenoRule;
 

@@ -95,7 +95,7 @@ static void SetInflowSlope(const Derivative *derivative, const Batch *batch)
 static PetscErrorCode SweepNonlinear(const Derivative *derivative, const Batch *batch)
 {
   PetscFunctionBegin;
-  PetscCall(HaloFill(&derivative->halo, batch, LEVEL));
+  PetscCall(LevelFillGhosts(derivative, batch, LEVEL, true));
   for (int t = 0; t < batch->tiles; t++)
     derivative->tiling.grid->kernels->weno->sweep(
         &derivative->weno, BatchRows(batch, t), BatchArray(batch, t, LEVEL),

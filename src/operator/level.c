@@ -1,11 +1,23 @@
 #include "operator/level.h"
 
+PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch, int array,
+                               bool isData)
+{
+  PetscFunctionBegin;
+  PetscCall(HaloFill(&derivative->halo, batch, array));
+  if (derivative->weno.conservative && derivative->weno.inverseEpsilon > 0)
+    for (int end = LOW; end <= HIGH; end++)
+      if (isData || end != UpwindEnd(derivative))
+        HaloFlattenRoughEnd(&derivative->halo, batch, array, end);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode LevelSweep(const Derivative *derivative, const Batch *batch, Level level)
 {
   const OneSidedRule *rule = &derivative->oneSided[level.from];
 
   PetscFunctionBegin;
-  PetscCall(HaloFill(&derivative->halo, batch, level.source));
+  PetscCall(LevelFillGhosts(derivative, batch, level.source, false));
   for (int t = 0; t < batch->tiles; t++)
     derivative->tiling.grid->kernels->sweeps->sweep(
         rule, rule->keep + level.shift, BatchRows(batch, t), BatchArray(batch, t, level.source),

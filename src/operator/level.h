@@ -17,6 +17,10 @@ typedef struct {
   double sign;
 } Level;
 
+/* A flux may jump next to either end; its levels start smoothly from the upwind one. */
+PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch, int array,
+                               bool isData);
+
 /* Fills the source's ghosts and sweeps. */
 PetscErrorCode LevelSweep(const Derivative *derivative, const Batch *batch, Level level);
 

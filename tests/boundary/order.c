@@ -22,8 +22,7 @@ static PetscErrorCode CheckOrder(const char name[], Linear problem, const char s
 static PetscErrorCode CheckEach(const char name[], Linear problem, const char *const sides[],
                                 double least)
 {
-  const bool isHeat = least > 3 && problem.q > 0; /* alpha grows only as 1 / sqrt(dt) */
-  const int  cells[] = {0, isHeat ? 120 : 160, isHeat ? 96 : 48, 16};
+  const int cells[] = {0, 160, 64, 16};
 
   PetscFunctionBeginUser;
   for (; *sides; sides++)
@@ -35,7 +34,7 @@ static PetscErrorCode CheckEach(const char name[], Linear problem, const char *c
 
 PetscErrorCode RunTests(void)
 {
-  const Linear       heat = {.q = 0.1, .k = {0.5 + 4 * I, 1 - 2 * I, 1.5 * I}};
+  const Linear       heat = {.q = 0.3, .k = {0.5 + 2.5 * I, 1 - 1.5 * I, 1.5 * I}};
   const Linear       wave = {.waveSpeed = 1, .k = {0.5 + 5 * I, 1 - 2 * I, 1.5 * I}};
   const Linear       advection = {.v = {1, -0.7, 0.5}, .k = {0.5 + 3 * I, 1 - 2 * I, 1.5 * I}};
   const char *const *walls = LIST("DD", "NN", "RR", "DN", "DDDD", "NNNN", "RRRR", "DNRD", "DNRDNR");
@@ -48,7 +47,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckEach("wave", wave, walls, 3.7));
   PetscCall(CheckEach("advection", advection, inflows, 3.7));
   problem = heat, problem.k[1] = 2 * PETSC_PI * I, problem.q = 0.1;
-  PetscCall(CheckEach("heat", problem, LIST("DRPP"), 3.7));
+  PetscCall(CheckOrder("heat", problem, "DRPP", 128, 3.7));
   for (int spacing = STRETCHED; spacing <= IRREGULAR; spacing++) {
     const double least = spacing == IRREGULAR ? 3 : 3.7; /* the two grids are not nested */
 

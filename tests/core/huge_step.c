@@ -1,7 +1,10 @@
-/* Noise decays at a million times the explicit limit, with every SSP method, also when dt changes. */
+/* Noise decays at a million times the explicit limit, with every SSP method, also when dt changes.
+ */
 #include "run.h"
 
-enum { POINTS = 24 };
+enum {
+  POINTS = 24
+};
 
 /* On a periodic grid the mean stays, so this measures what is left besides. */
 static PetscErrorCode Spread(const Run *run, double *spread)
@@ -18,7 +21,7 @@ static PetscErrorCode Spread(const Run *run, double *spread)
 static PetscErrorCode CheckDecay(Layout layout, double q, double v)
 {
   const double h = 1.0 / POINTS, limit = 1 / (layout.dim * (2 * q / (h * h) + v / h));
-  double       spread;
+  double       spread = 0;
   Run          run;
 
   PetscFunctionBeginUser;
@@ -43,8 +46,8 @@ PetscErrorCode RunTests(void)
   for (int i = 0; i < COUNT(integrators); i++)
     for (int dim = 1; dim <= 2; dim++)
       for (int periodic = 0; periodic < 2; periodic++) {
-        const Layout layout = {dim, {POINTS}, .sides = periodic ? "P" : "D",
-                               .integrator = integrators[i]};
+        const Layout layout = {
+            dim, {POINTS}, .sides = periodic ? "P" : "D", .integrator = integrators[i]};
 
         PetscCall(CheckDecay(layout, 1, 0));
         PetscCall(CheckDecay(layout, 0, 1));

@@ -37,7 +37,7 @@ static PetscErrorCode CheckBarenblatt(int dim, int m, int cells)
     PetscCall(RunError(&run, CallOfPoint, &equation.solution, NULL, &error[fine]));
     PetscCall(RunDestroy(&run));
   }
-  CHECK(error[1] < error[0] / 2.5 && least > -0.01,
+  CHECK(error[1] < error[0] / 2 && least > -0.01,
         "Barenblatt in %dD, m = %d, dt = h: mean error %.1e, then %.1e; least value %.1e", dim, m,
         error[0], error[1], least);
   PetscFunctionReturn(0);

@@ -48,7 +48,8 @@ static PetscErrorCode CheckShape(Layout shape)
       equation[r].layout.spacing = equations[e].layout.spacing;
       equation[r].layout.serial = r;
       PetscCall(EquationCreate(&equation[r], &runs[r]));
-      PetscCall(RunSteps(&runs[r], 2.0 / shape.points[0], 2));
+      PetscCall(MoltSetCFL(runs[r].molt, equation[r].potential ? PETSC_DECIDE : 2));
+      PetscCall(RunSteps(&runs[r], 2.0 / shape.points[0], 4));
     }
     PetscCall(CompareWithSerial(runs[0].da, runs[0].u, runs[1].u, &difference));
     CHECK(difference < 1e-10, "equation %d in %dD, ranks %d x %d x %d: difference %.1e", e,

@@ -33,7 +33,7 @@ static double FanAndShock(double x, double y, double t)
 static double TransonicFan(double x, double y, double t)
 {
   (void)y;
-  return fmax(-1, fmin((x - 0.5025) / t, 1));
+  return fmax(-1, fmin((x - 0.5) / (t + 1e-9), 1));
 }
 
 static double EnteringShock(double x, double y, double t)

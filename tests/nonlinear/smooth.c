@@ -160,7 +160,7 @@ PetscErrorCode RunTests(void)
          {cooled, Warm, WarmForcing1D, .boundary = WarmSides, .potential = Square},
          80,
          0.5,
-         2},
+         2.7},
         {"advection, ENO, irregular",
          {rough, Travelling, .speed = 1, .quadrature = eno},
          80,

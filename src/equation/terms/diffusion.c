@@ -2,19 +2,21 @@
 #include "equation/terms/terms.h"
 #include "equation/wall/wall.h"
 
-/* q u + g(u). Past a turning point that u has only strayed across, g is held, as for u^2 just below
-   zero: there it would diffuse backward. ctx is the Field. */
+/* Data this little below zero, as a share of its maximum, counts as an undershoot. */
+static const double undershoot = 0.02;
+
+/* q u + g(u). ctx is the Field. */
 static PetscErrorCode Potential(PetscInt n, const PetscScalar u[], PetscScalar value[], void *ctx)
 {
   const Field        *field = (const Field *)ctx;
   const StateFunction g = field->problem.potential;
+  const double        q = field->problem.diffusivity, refill = field->refill;
   double              held[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < n; i++)
-    held[i] = PetscClipInterval(u[i], field->monotone.least, field->monotone.most);
+  for (PetscInt i = 0; i < n; i++) held[i] = refill > 0 && u[i] < 0 ? 0 : u[i];
   PetscCall(g.function(n, held, value, g.ctx));
-  for (PetscInt i = 0; i < n; i++) value[i] += field->problem.diffusivity * u[i];
+  for (PetscInt i = 0; i < n; i++) value[i] += q * held[i] + refill * (u[i] - held[i]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -30,54 +32,46 @@ PetscErrorCode PotentialOfData(PetscInt n, PetscReal t, const PetscReal *const x
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where g turns between two values: a minimum if sign is 1, a maximum if it is -1. */
-static PetscErrorCode FindTurn(StateFunction g, double sign, double from, double to, double *turn)
+static PetscErrorCode FindSlopes(Molt molt, const Field *field, Range values, double *first,
+                                 double *most)
 {
-  PetscFunctionBegin;
-  for (int i = 0; i < 60; i++) {
-    const double u[2] = {from + (to - from) / 3, to - (to - from) / 3};
-    double       value[2];
-
-    PetscCall(g.function(2, u, value, g.ctx));
-    if (sign * value[0] < sign * value[1]) to = u[1];
-    else from = u[0];
-  }
-  *turn = (from + to) / 2;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FindDiffusionBound(Molt molt, Field *field, double *bound)
-{
-  const Problem      *problem = &field->problem;
-  const StateFunction g = problem->potential;
-  const double        q = problem->diffusivity;
-  double              u[SLOPE_SAMPLES + 1], slopes[SLOPE_SAMPLES];
-  int                 low = 0, high = SLOPE_SAMPLES - 1;
-
-  PetscFunctionBegin;
-  *bound = LaplacianCoefficient(problem);
-  if (!g.function) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SampleSlopes(g, field->values, u, slopes));
-  const Range  range = LocalRange(molt->grid, SLOPE_SAMPLES, ArrayView(slopes));
+  const double q = field->problem.diffusivity;
   const bool   isData = molt->step.number == 0 && molt->step.stage == 0;
-  const double tolerance = (isData ? 1e-6 : 0.2) * fmax(q + range.most, 0);
+  double       u[SLOPE_SAMPLES + 1], slopes[SLOPE_SAMPLES];
 
-  PetscCheck(isfinite(range.most), MoltComm(molt), PETSC_ERR_FP,
+  PetscFunctionBegin;
+  PetscCall(SampleSlopes(field->problem.potential, values, u, slopes));
+  *first = q + slopes[0];
+  *most = fmax(q + LocalRange(molt->grid, SLOPE_SAMPLES, ArrayView(slopes)).most, 0);
+  PetscCheck(isfinite(*most), MoltComm(molt), PETSC_ERR_FP,
              "The nonlinear diffusion g(u) is NaN or Inf for some u between %g and %g", u[0],
              u[SLOPE_SAMPLES]);
   for (int s = 0; s < SLOPE_SAMPLES; s++)
-    PetscCheck(q + slopes[s] >= -tolerance, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+    PetscCheck(q + slopes[s] >= -(isData ? 1e-6 : 0.05) * *most, MoltComm(molt),
+               PETSC_ERR_ARG_OUTOFRANGE,
                "The nonlinear diffusion g(u) is decreasing near u = %g, with slope %g: diffusion "
                "would run backward",
                u[s], slopes[s]);
-  *bound = fmax(q + range.most, 0);
-  field->monotone.least = -INFINITY;
-  field->monotone.most = INFINITY;
-  while (low < high && q + slopes[low] < 0) low++;
-  while (low < high && q + slopes[high] < 0) high--;
-  if (low > 0) PetscCall(FindTurn(g, 1, u[low - 1], u[low + 1], &field->monotone.least));
-  if (high < SLOPE_SAMPLES - 1)
-    PetscCall(FindTurn(g, -1, u[high], u[high + 2], &field->monotone.most));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The kernel's tail digs a slight dip ahead of a front. If g' vanishes at zero nothing would fill
+   it, so below zero g is replaced by a line as steep as g gets anywhere. */
+PetscErrorCode FindDiffusionBound(Molt molt, Field *field, double *bound)
+{
+  const Range values = field->values, positive = {0, values.most};
+  double      atLeast = 0;
+
+  PetscFunctionBegin;
+  *bound = LaplacianCoefficient(&field->problem);
+  if (!field->problem.potential.function) PetscFunctionReturn(PETSC_SUCCESS);
+  if (values.least >= -undershoot * values.most && values.least <= 0) {
+    PetscCall(FindSlopes(molt, field, positive, &atLeast, bound));
+    field->refill = *bound;
+    if (atLeast < 0.03 * *bound) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  field->refill = 0;
+  PetscCall(FindSlopes(molt, field, values, &atLeast, bound));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

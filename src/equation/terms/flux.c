@@ -1,5 +1,6 @@
 /* div f(u). With f' between a <= 0 and b >= 0, f splits into b (f - a u) / (b - a), which flows
-   toward the high end, and the rest, which flows toward the low. A monotone f is not split at all.
+   toward the high end, and the rest, which flows toward the low. If f' stays well away from zero, f
+   is not split at all.
  */
 #include "equation/terms/flow.h"
 
@@ -59,9 +60,12 @@ static PetscErrorCode FindSpeeds(Molt molt, const Field *field, int direction, R
   PetscCheck(isfinite(speeds->most), MoltComm(molt), PETSC_ERR_FP,
              "The %c flux is NaN or Inf for some u between %g and %g", "xyz"[direction], u[0],
              u[SLOPE_SAMPLES]);
-  /* A slight undershoot is not worth a second sweep. */
-  if (speeds->least > -1e-3 * speeds->most) speeds->least = 0;
-  if (speeds->most < -1e-3 * speeds->least) speeds->most = 0;
+  /* Values that hardly move, as at the foot of a shock, still need some damping of their own. */
+  const Range  found = *speeds;
+  const double margin = 0.4 * (found.most - found.least);
+  speeds->least = fmin(fmin(found.least, 0), fmax(found.least, 0) - margin);
+  speeds->most = fmax(fmax(found.most, 0), fmin(found.most, 0) + margin);
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -18,6 +18,7 @@ static double DifferenceStep(Range range)
   return (range.most - range.least) / 2048;
 }
 
+/* If u is zero everywhere, a slope as small as the widening is taken for zero too. */
 PetscErrorCode SampleSlopes(StateFunction f, Range range, double u[], double slopes[])
 {
   const Range  wide = Widened(range);
@@ -30,8 +31,10 @@ PetscErrorCode SampleSlopes(StateFunction f, Range range, double u[], double slo
     u[s] = u[0] + step + inside * (s - 1) / (SLOPE_SAMPLES - 2);
   u[SLOPE_SAMPLES] = wide.most;
   PetscCall(f.function(SLOPE_SAMPLES + 1, u, values, f.ctx));
-  for (int s = 0; s < SLOPE_SAMPLES; s++)
+  for (int s = 0; s < SLOPE_SAMPLES; s++) {
     slopes[s] = (values[s + 1] - values[s]) / (u[s + 1] - u[s]);
+    if (range.least == 0 && range.most == 0 && fabs(slopes[s]) < 100 * wide.most) slopes[s] = 0;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

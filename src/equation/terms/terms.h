@@ -77,7 +77,7 @@ PetscErrorCode AddFlow(Molt molt, Field *field, PetscReal t, View u, Sum *sum);
 
 /* ---- diffusion.c: the terms with second derivatives ---- */
 
-/* Finds the bound on q + g', and the values over which g does not decrease. */
+/* Finds the bound on q + g'. */
 PetscErrorCode FindDiffusionBound(Molt molt, Field *field, double *bound);
 
 /* Comes last, because a wall may need the sum of the other terms. */

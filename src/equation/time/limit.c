@@ -1,5 +1,4 @@
 #include "equation/time/limit.h"
-#include <complex.h>
 
 enum {
   ANGLES = 48,
@@ -17,54 +16,57 @@ static const double mostRinging = 0.06;
 typedef struct {
   const Integrator *integrator;
   Spectrum          spectrum;
-  double complex   *stage;
+  PetscComplex     *stage;
 } Search;
 
 typedef bool Criterion(const Search *search, double factor);
 
-static double complex Amplification(const Search *search, double complex z)
+static PetscComplex Amplification(const Search *search, PetscComplex z)
 {
   const int stages = search->integrator->stages;
 
   for (int i = 0; i <= stages; i++) {
-    double complex sum = 0;
+    PetscComplex sum = 0;
 
     for (int j = 0; j < i; j++) sum += search->integrator->a[i * stages + j] * search->stage[j];
-    search->stage[i] = 1 + z * sum;
+    search->stage[i] = 1.0 + z * sum;
   }
   return search->stage[stages];
 }
 
-static bool Grows(const Search *search, double complex z)
+static bool Grows(const Search *search, PetscComplex z)
 {
-  const double complex r = Amplification(search, z);
+  const PetscComplex r = Amplification(search, z);
 
-  return !(creal(r) * creal(r) + cimag(r) * cimag(r) <= 1 + 1e-12);
+  return !(PetscRealPartComplex(r * PetscConjComplex(r)) <= 1 + 1e-12);
 }
 
 /* u_x / alpha on a wave with wavenumber alpha tan(angle / 2), for which D_R is as below. */
-static double complex FirstSymbol(const Spectrum *spectrum, double angle)
+static PetscComplex FirstSymbol(const Spectrum *spectrum, double angle)
 {
-  const double complex d = (1 - cexp(-I * angle)) / 2;
-  const double complex third = spectrum->stabilize ? 1 - conj(d) : 1;
+  const PetscComplex d = PetscCMPLX((1 - cos(angle)) / 2, sin(angle) / 2);
+  PetscComplex       sum = d;
 
-  return d *
-         (1 + (spectrum->order[FIRST] > 1) * d * (1 + (spectrum->order[FIRST] > 2) * d * third));
+  if (spectrum->order[FIRST] > 1) sum += d * d;
+  if (spectrum->order[FIRST] > 2)
+    sum += d * d * d * (1.0 - (double)spectrum->stabilize * PetscConjComplex(d));
+  return sum;
 }
 
 /* The symbols of u_xx fill [-k, 0] alpha^2. A polynomial is largest on a region's edge, so testing
    the edge of the summed symbols is enough. */
 static bool IsStable(const Search *search, double factor)
 {
-  const Spectrum *spectrum = &search->spectrum;
-  const double    first = factor * spectrum->load[FIRST];
-  const double    second = factor * spectrum->load[SECOND] * spectrum->order[SECOND];
+  const Spectrum    *spectrum = &search->spectrum;
+  const double       first = factor * spectrum->load[FIRST];
+  const double       second = factor * spectrum->load[SECOND] * spectrum->order[SECOND];
+  const PetscComplex farthest =
+      spectrum->wave ? PetscCMPLX(0, sqrt(second)) : PetscCMPLX(-second, 0);
 
   for (int s = 1; s <= REAL_SAMPLES && first == 0; s++)
-    if (Grows(search, (spectrum->wave ? I * sqrt(second) : -second) * s / REAL_SAMPLES))
-      return false;
+    if (Grows(search, farthest * ((double)s / REAL_SAMPLES))) return false;
   for (int a = 0; a <= ANGLES && first > 0; a++) {
-    const double complex z = -first * FirstSymbol(spectrum, PETSC_PI * a / ANGLES);
+    const PetscComplex z = -first * FirstSymbol(spectrum, PETSC_PI * a / ANGLES);
 
     for (int s = 0; s <= (second > 0 ? SHIFTS : 0); s++)
       if (Grows(search, z - second * s / SHIFTS)) return false;
@@ -77,7 +79,8 @@ static bool DampsWithoutRinging(const Search *search, double factor)
   const double second = factor * search->spectrum.load[SECOND] * search->spectrum.order[SECOND];
 
   for (int s = 1; s <= REAL_SAMPLES; s++)
-    if (creal(Amplification(search, -second * s / REAL_SAMPLES)) < -mostRinging) return false;
+    if (PetscRealPartComplex(Amplification(search, -second * s / REAL_SAMPLES)) < -mostRinging)
+      return false;
   return IsStable(search, factor / margin);
 }
 

@@ -23,6 +23,7 @@ PetscErrorCode WallCreate(Molt molt, Field *field, int side)
   PetscFunctionBegin;
   PetscCall(PetscNew(&wall));
   field->wall[side] = wall;
+  wall->dim = (int)molt->dim;
   wall->direction = side / 2;
   wall->end = side % 2;
   wall->axis = &molt->grid->axis[wall->direction];
@@ -88,6 +89,15 @@ static void Lump(Rows *rows, int count)
   for (int d = 0; d < AXES; d++) rows->v[d] = 0;
 }
 
+/* Row 1 needs B g(u) along the wall. A slope condition gives that only if it is zero. */
+static bool HasRowOne(const Problem *problem, const Wall *wall)
+{
+  const bool insulated =
+      wall->a == 0 && !wall->boundary->data.function && wall->boundary->constant == 0;
+
+  return !problem->potential.function || wall->b == 0 || insulated || wall->dim == 1;
+}
+
 /* With diffusion, the rows give the even derivatives once the odd ones are known. Without normal
    flow those do not enter; with a little, a fit finds them. Otherwise only row 1 is usable. */
 static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
@@ -108,7 +118,7 @@ static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
   if (constant && fabs(Drift(field, wall)) < 1 && widths >= 4 &&
       2 * rows->count <= EndFitMaxDegree(&wall->axis->line))
     return FITTED;
-  Lump(rows, problem->potential.function && wall->b != 0 ? 1 : 2);
+  Lump(rows, HasRowOne(problem, wall) ? 2 : 1);
   return FITTED;
 }
 

@@ -32,7 +32,7 @@ typedef struct {
 typedef struct Lattice Lattice;
 
 struct Wall {
-  int             direction, end;
+  int             dim, direction, end;
   const Axis     *axis;
   const Boundary *boundary;
   bool            owned;

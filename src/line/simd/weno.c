@@ -53,12 +53,12 @@ SPECIALISED Vector Select(const WenoRow *c, const Vector local[CUBICS], const Ve
 
 /* xi = (1 + tau^2 / max^2) / (1 + tau^2 / min^2) over the outer cubics, with tau their difference.
  */
-SPECIALISED Vector Smoothness(const Vector s[CUBICS], const Vector squared[CUBICS])
+SPECIALISED Vector Smoothness(const Vector s[CUBICS], double floor)
 {
-  const Vector tau = s[0] - s[2], product = squared[0] * squared[2];
+  const Vector least = Least(s[0], s[2]) + floor, most = Most(s[0], s[2]) + floor;
+  const Vector tau = s[0] - s[2], product = (least * most) * (least * most);
 
-  return (product + tau * tau * Least(squared[0], squared[2])) /
-         (product + tau * tau * Most(squared[0], squared[2]));
+  return (product + (tau * least) * (tau * least)) / (product + (tau * most) * (tau * most));
 }
 
 SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, Row *out,
@@ -66,7 +66,7 @@ SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, R
                            bool selects)
 {
   const ptrdiff_t step = rule->step, start = step > 0 ? 0 : rows - 1;
-  const double    inverseEpsilon = rule->inverseEpsilon;
+  const double    inverseEpsilon = rule->inverseEpsilon, filterFloor = rule->filterFloor;
   const WenoRow   shared = rule->row[0];
   Vector          r[VECTORS] = {{0}};
 
@@ -87,7 +87,7 @@ SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, R
         squared[cubic] = s[cubic] * s[cubic];
         local[cubic] = Form(c->local[cubic], a + cubic);
       }
-      AT(smoothness + at, v) = Smoothness(s, squared);
+      AT(smoothness + at, v) = Smoothness(s, filterFloor);
       if (i == rows) continue; /* the row past the end is only for the filter */
       r[v] = (selects ? Select(c, local, s) : Blend(c, local, squared)) + c->decay * r[v];
       AT(out + at - GHOSTS * step, v) = r[v];
