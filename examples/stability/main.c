@@ -1,0 +1,92 @@
+/* molt-stability: the spectrum of one of Molt's steps, and the largest beta that is stable. */
+#include "flags.h"
+#include "output.h"
+#include <slepceps.h>
+
+static const char
+    help[] =
+        "molt-stability finds the eigenvalues of the operator that molt-solve would apply, the\n"
+        "spectral radius of one step, and the largest stable beta (0 if there is none).\n"
+        "Example: molt-stability -term advection -bc periodic -ts_ssp_type rk33 -output "
+        "modes.png\n\n"    //
+    MODEL_HELP SURVEY_HELP //
+        "Scheme:\n"
+        "  -ts_type TYPE, -ts_ssp_type TYPE, -ts_ssp_nstages N, -ts_rk_type TYPE\n"
+        "  -molt_order K, -molt_beta BETA, -molt_stabilize BOOL, -molt_corrections BOOL\n"
+        "Eigensolver (default: LAPACK for a small grid, otherwise matrix-free Krylov-Schur):\n"
+        "  -eps_type TYPE, -eps_tol TOL, -eps_nev N, -eps_ncv N, -eps_max_it N\n"
+        "Reports:\n"
+        "  -output FILE             dt times the eigenvalues, as .csv or .png\n"
+        "  -traceback               show PETSc's stack trace with an error\n"
+        "  -help intro              print only this text, without PETSc's flags\n\n";
+
+/* Each study reads these itself, but only after the flags have been checked. */
+static PetscErrorCode ReadEigensolverFlags(void)
+{
+  EPS eps;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSCreate(PETSC_COMM_WORLD, &eps));
+  PetscCall(EPSSetFromOptions(eps));
+  PetscCall(EPSDestroy(&eps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Summarise(const Survey *survey)
+{
+  const PetscBool refused = (PetscBool)!survey->model->hasDefaultBeta;
+
+  PetscFunctionBeginUser;
+  if (refused)
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                          "With this integrator long waves grow at any beta. A limit above holds "
+                          "on this grid only.\n"));
+  PetscCall(PetscPrintf(
+      PETSC_COMM_WORLD, "%s\n",
+      ProgramFormat("alpha_h=%.15g power_growth=%.15g", survey->tightest.alphaH, survey->growth)));
+  ProgramSetLastLine("beta_max=%.15g beta_used=%.15g spectral_radius=%.15g",
+                     refused ? 0 : survey->tightest.betaMax, survey->betaUsed, survey->radius);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Study(const Model *model)
+{
+  const char *output;
+  Survey      survey;
+
+  PetscFunctionBeginUser;
+  PetscCall(SurveyFromFlags(model, &survey));
+  PetscCall(FlagText("-output", &output));
+  if (output) PetscCall(OutputCheck(output));
+  PetscCall(ProgramCheckFlags());
+  PetscCall(SurveyRun(&survey));
+  if (output) PetscCall(OutputWrite(&survey, output));
+  PetscCall(PetscObjectViewFromOptions((PetscObject)model->molt, NULL, "-molt_view"));
+  PetscCall(Summarise(&survey));
+  PetscCall(SurveyDestroy(&survey));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Run(void)
+{
+  Model     model;
+  PetscBool helpOnly;
+
+  PetscFunctionBeginUser;
+  PetscCall(SlepcInitialize(NULL, NULL, NULL, NULL));
+  PetscCall(FlagsEvaluateSolverNumbers());
+  PetscCall(ModelFromFlags(&model));
+  PetscCall(ReadEigensolverFlags());
+  PetscCall(PetscOptionsHasHelp(NULL, &helpOnly));
+  if (!helpOnly) PetscCall(Study(&model));
+  PetscCall(ModelDestroy(&model));
+  PetscCall(SlepcFinalize());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  const Program program = {"molt-stability", help, Run, NULL};
+
+  return ProgramMain(&program, argc, argv);
+}

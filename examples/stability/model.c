@@ -1,0 +1,218 @@
+#include "model.h"
+#include "flags.h"
+
+enum {
+  ADVECTION,
+  DIFFUSION,
+  ADVECTION_DIFFUSION,
+  WAVE
+};
+
+static PetscErrorCode ReadPositive(const char *flag, PetscReal *value)
+{
+  PetscBool given;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagReals(flag, 1, value, &given));
+  Require(!given || *value > 0, "%s must be positive, not %g", flag, *value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadTerms(PetscInt dim, Model *model)
+{
+  static const char *const terms[] = {"advection", "diffusion", "advection-diffusion", "wave",
+                                      NULL};
+  static const char *const space[] = {"x", "x y", "x y z"};
+  PetscInt                 term = DIFFUSION;
+  PetscBool                given, help;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagChoice("-term", terms, &term, &given));
+  PetscCall(PetscOptionsHasHelp(NULL, &help));
+  Require(given || help, "give -term advection, diffusion, advection-diffusion or wave");
+  model->advects = (PetscBool)(term == ADVECTION || term == ADVECTION_DIFFUSION);
+  model->diffuses = (PetscBool)(term == DIFFUSION || term == ADVECTION_DIFFUSION);
+  model->waves = (PetscBool)(term == WAVE);
+  model->waveSpeed = 1;
+  for (PetscInt d = 0; d < dim && model->advects; d++)
+    PetscCall(
+        FlagExpression(FlagForAxis("-velocity_%c", d).name, space[dim - 1], &model->velocity[d]));
+  if (model->diffuses) PetscCall(ReadPositive("-diffusion", &model->diffusivity));
+  if (model->waves) PetscCall(ReadPositive("-wave_speed", &model->waveSpeed));
+  PetscCall(FlagExpression("-geometry", space[dim - 1], &model->geometry));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyTerms(const Model *model)
+{
+  Molt molt = model->molt;
+
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < model->axes.dim && model->advects; d++) {
+    Expression velocity = model->velocity[d];
+
+    if (velocity && !ExpressionIsConstant(velocity))
+      PetscCall(MoltSetVelocityFunction(molt, 0, d, ExpressionAtPoints, velocity));
+    else PetscCall(MoltSetVelocity(molt, 0, d, velocity ? ExpressionValue(velocity, 0) : 1));
+  }
+  if (model->advects) PetscCall(MoltSetSteady(molt, 0, MOLT_TERM_ADVECTION, PETSC_TRUE));
+  if (model->diffuses)
+    PetscCall(MoltSetDiffusion(molt, 0, model->diffusivity ? model->diffusivity : 1));
+  if (model->waves) PetscCall(MoltSetWave(molt, 0, 1, model->waveSpeed));
+  if (model->geometry) PetscCall(MoltSetGeometry(molt, ExpressionAtPoints, model->geometry));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A product makes the solver plan its step. */
+static PetscErrorCode Plan(const Model *model, PetscErrorCode *failure)
+{
+  Mat A;
+  Vec x, y;
+
+  PetscFunctionBeginUser;
+  PetscCall(MoltCreateRHSMat(model->molt, model->ts, NULL, &A));
+  PetscCall(MatCreateVecs(A, &x, &y));
+  *failure = MatMult(A, x, y);
+  PetscCall(VecDestroy(&x));
+  PetscCall(VecDestroy(&y));
+  PetscCall(MatDestroy(&A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Any other reason for the refusal comes up again once beta is given. */
+static PetscErrorCode AskForDefaultBeta(Model *model)
+{
+  PetscErrorCode failure;
+
+  PetscFunctionBeginUser;
+  PetscCall(MoltSetAlpha(model->molt, PETSC_DECIDE));
+  PetscCall(MoltSetBeta(model->molt, PETSC_DECIDE));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  PetscCall(Plan(model, &failure));
+  PetscCall(PetscPopErrorHandler());
+  model->hasDefaultBeta = (PetscBool)!failure;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* molt-solve's default grids are too large for the whole spectrum, in two and three dimensions. */
+static PetscErrorCode PreferSmallGrid(PetscInt dim)
+{
+  const char *points, *file;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagText("-da_grid_x", &points));
+  PetscCall(FlagText("-grid_x_file", &file));
+  if (dim > 1 && !points && !file)
+    PetscCall(PetscOptionsSetValue(NULL, "-da_grid_x", dim == 2 ? "20" : "8"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelFromFlags(Model *model)
+{
+  PetscInt dim;
+
+  PetscFunctionBeginUser;
+  *model = (Model){0};
+  PetscCall(AxesDimensionFromFlags(&dim));
+  PetscCall(ReadTerms(dim, model));
+  PetscCall(BoundariesFromFlags(dim, &model->boundaries));
+  PetscCall(PreferSmallGrid(dim));
+  PetscCall(AxesFromFlags(dim, model->boundaries.periodic, &model->axes));
+  PetscCall(AxesCreateDM(&model->axes, model->waves ? 2 : 1, &model->da));
+  PetscCall(MoltCreate(model->da, &model->molt));
+  PetscCall(ApplyTerms(model));
+  PetscCall(BoundariesApply(&model->boundaries, model->molt));
+  PetscCall(MoltSetFromOptions(model->molt));
+  PetscCall(MoltCreateTS(model->molt, &model->ts));
+  PetscCall(TSSetFromOptions(model->ts));
+  PetscCall(ReadPositive("-molt_beta", &model->givenBeta));
+  PetscCall(ReadPositive("-molt_alpha", &model->givenAlpha));
+  PetscCall(AskForDefaultBeta(model));
+  PetscCall(ModelSetBeta(model, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelDestroy(Model *model)
+{
+  PetscFunctionBeginUser;
+  PetscCall(TSDestroy(&model->ts));
+  PetscCall(MoltDestroy(&model->molt));
+  PetscCall(DMDestroy(&model->da));
+  PetscCall(AxesDestroy(&model->axes));
+  PetscCall(BoundariesDestroy(&model->boundaries));
+  PetscCall(ExpressionDestroy(&model->geometry));
+  for (int d = 0; d < 3; d++) PetscCall(ExpressionDestroy(&model->velocity[d]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelSetBeta(const Model *model, PetscReal beta)
+{
+  const PetscReal fallback = model->hasDefaultBeta ? PETSC_DECIDE : 1;
+
+  PetscFunctionBeginUser;
+  PetscCall(MoltSetBeta(model->molt, beta ? beta : model->givenBeta ? model->givenBeta : fallback));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelGetParameters(const Model *model, Parameters *parameters)
+{
+  PetscErrorCode failure;
+  PetscReal      alpha, beta;
+  int            count = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(Plan(model, &failure));
+  PetscCall(failure);
+  *parameters = (Parameters){0};
+  for (int term = MOLT_TERM_ADVECTION; term <= MOLT_TERM_WAVE; term++)
+    for (PetscInt d = 0; d < model->axes.dim; d++) {
+      const Axis     *axis = &model->axes.axis[d];
+      const PetscReal spacing = (axis->high - axis->low) / axis->intervals;
+
+      PetscCall(MoltGetParameters(model->molt, 0, (MoltTerm)term, d, NULL, &alpha, &beta));
+      if (beta == 0) continue;
+      Require(count || !model->advects || term == MOLT_TERM_ADVECTION, "the velocity is zero");
+      if (!count++) *parameters = (Parameters){alpha * spacing, beta, spacing, 0};
+      parameters->meanBeta += beta;
+    }
+  Require(count, "the velocity is zero");
+  parameters->meanBeta /= count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* alpha^2 falls like 1 / dt for diffusion, and alpha does for the other terms. */
+static PetscErrorCode ScaleAlpha(const Model *model, PetscReal factor)
+{
+  PetscReal dt;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetTimeStep(model->ts, &dt));
+  PetscCall(
+      TSSetTimeStep(model->ts, dt / (model->advects || model->waves ? factor : factor * factor)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A capped beta grows with dt. */
+PetscErrorCode ModelGetUncappedParameters(const Model *model, Parameters *parameters)
+{
+  PetscReal previous;
+
+  PetscFunctionBeginUser;
+  PetscCall(ModelGetParameters(model, parameters));
+  do {
+    previous = parameters->meanBeta;
+    PetscCall(ScaleAlpha(model, 0.1));
+    PetscCall(ModelGetParameters(model, parameters));
+  } while (parameters->meanBeta > previous * (1 + 1e-12));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelSetResolution(const Model *model, PetscReal alphaH)
+{
+  Parameters uncapped;
+
+  PetscFunctionBeginUser;
+  PetscCall(ModelGetUncappedParameters(model, &uncapped));
+  PetscCall(ScaleAlpha(model, alphaH / uncapped.alphaH));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,83 @@
+#include "stability/region.h"
+
+enum {
+  BISECTIONS = 44
+};
+
+PetscErrorCode RegionSetUp(Region *region, TS ts)
+{
+  bool changed;
+
+  PetscFunctionBegin;
+  PetscCall(IntegratorUpdate(&region->integrator, ts, &changed));
+  PetscCall(PetscMalloc1(region->integrator.stages, &region->stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RegionReset(Region *region)
+{
+  PetscFunctionBegin;
+  PetscCall(IntegratorReset(&region->integrator));
+  PetscCall(PetscFree(region->stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* R(z) - 1, stage by stage: the monomial form cancels when there are many stages. */
+static double complex Increment(const Region *region, double complex z)
+{
+  const int stages = region->integrator.stages;
+
+  for (int i = 0;; i++) {
+    double complex sum = 0;
+
+    for (int j = 0; j < i; j++) sum += region->integrator.a[i * stages + j] * region->stage[j];
+    if (i == stages) return z * sum;
+    region->stage[i] = 1 + z * sum;
+  }
+}
+
+/* |R(z)|^2 - 1, which keeps its sign near z = 0. */
+static double Excess(const Region *region, double complex z)
+{
+  const double complex w = Increment(region, z);
+
+  return creal(w) * (2 + creal(w)) + cimag(w) * cimag(w);
+}
+
+double RegionAmplification(const Region *region, double complex z)
+{
+  const double factor = cabs(1 + Increment(region, z));
+
+  return isnan(factor) ? INFINITY : factor;
+}
+
+static double Bisect(const Region *region, double complex lambda, double inside, double outside)
+{
+  for (int i = 0; i < BISECTIONS; i++) {
+    const double middle = (inside + outside) / 2;
+
+    *(Excess(region, middle * lambda) <= 0 ? &inside : &outside) = middle;
+  }
+  return inside;
+}
+
+/* A ray may leave the region and come back, so it is walked from the origin. */
+double RegionExit(const Region *region, double complex lambda, double most)
+{
+  const double stride = 0.03 / cabs(lambda);
+  double       inside = 0;
+
+  while (lambda != 0 && inside < most) {
+    const double next = fmin(1.02 * inside + stride, most);
+
+    if (!(Excess(region, next * lambda) <= 0)) return Bisect(region, lambda, inside, next);
+    inside = next;
+  }
+  return most;
+}
+
+/* At 1/4 the leading power of |R(iy)|^2 - 1 decides, and is above round-off up to order 8. */
+bool RegionHoldsWaves(const Region *region)
+{
+  return Excess(region, 0.25 * I) <= 1e-15;
+}

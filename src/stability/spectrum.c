@@ -1,0 +1,92 @@
+#include "stability/spectrum.h"
+
+/* A double eigenvalue moves by the square root of the round-off. */
+static const double splitZero = 1e-6;
+
+PetscErrorCode EigenvaluesAppend(Eigenvalues *values, double complex lambda)
+{
+  const size_t bytes = (values->count + 1) * sizeof(double);
+
+  PetscFunctionBegin;
+  PetscCall(PetscRealloc(bytes, &values->real));
+  PetscCall(PetscRealloc(bytes, &values->imaginary));
+  values->real[values->count] = creal(lambda);
+  values->imaginary[values->count++] = cimag(lambda);
+  values->largest = fmax(values->largest, cabs(lambda));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EigenvaluesReset(Eigenvalues *values)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(values->real));
+  PetscCall(PetscFree(values->imaginary));
+  values->count = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Eigenvalue i, on the imaginary axis if only its error puts it to the right of that. */
+static double complex Settled(const Eigenvalues *values, PetscInt i)
+{
+  const double real = values->real[i], imaginary = values->imaginary[i];
+
+  if (values->wave && hypot(real, imaginary) < splitZero * values->largest) return 0;
+  return (real > values->accuracy * values->largest ? real : fmin(real, 0)) + I * imaginary;
+}
+
+static PetscErrorCode Permute(PetscInt count, const PetscInt order[], double **array)
+{
+  double *permuted;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(count, &permuted));
+  for (PetscInt i = 0; i < count; i++) permuted[i] = (*array)[order[i]];
+  PetscCall(PetscFree(*array));
+  *array = permuted;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EigenvaluesSort(Eigenvalues *values, const Region *region, double dt)
+{
+  PetscInt *order;
+  double   *keys;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(values->count, &order, values->count, &keys));
+  for (PetscInt i = 0; i < values->count; i++) {
+    order[i] = i;
+    keys[i] = -RegionAmplification(region, dt * Settled(values, i));
+  }
+  PetscCall(PetscSortRealWithArrayInt(values->count, keys, order));
+  PetscCall(Permute(values->count, order, &values->real));
+  PetscCall(Permute(values->count, order, &values->imaginary));
+  PetscCall(PetscFree2(order, keys));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double SpectralRadius(const Eigenvalues *values, const Region *region, double dt)
+{
+  double radius = 0;
+
+  for (PetscInt i = 0; i < values->count; i++)
+    radius = fmax(radius, RegionAmplification(region, dt * Settled(values, i)));
+  return radius;
+}
+
+/* A slow mode's damping may be below the accuracy, so each eigenvalue gets the benefit of the
+   doubt. A fast mode on the imaginary axis is undamped, and gets none. */
+double SpectralStepLimit(const Eigenvalues *values, const Region *region)
+{
+  const double doubt = values->accuracy * values->largest;
+  const bool   holdsWaves = RegionHoldsWaves(region);
+  double       limit = INFINITY;
+
+  for (PetscInt i = 0; i < values->count; i++) {
+    const double complex lambda = Settled(values, i);
+    const bool           undamped = creal(lambda) > -doubt && cabs(lambda) > values->largest / 2;
+
+    if (creal(lambda) > 0 || (undamped && !holdsWaves)) return 0;
+    limit = RegionExit(region, fmin(creal(lambda), -doubt) + I * cimag(lambda), limit);
+  }
+  return limit;
+}
