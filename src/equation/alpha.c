@@ -163,11 +163,11 @@ PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm term, Petsc
 
 PetscErrorCode MoltOperatorSetAlphaFromTS(Mat A, TS ts, PetscReal coefficient, PetscInt terms)
 {
-  const MPI_Comm comm = PetscObjectComm((PetscObject)A);
-  Integrator     integrator = {0};
-  Derivative    *derivative;
-  PetscReal      dt;
-  bool           changed;
+  MPI_Comm    comm = PetscObjectComm((PetscObject)A);
+  Integrator  integrator = {0};
+  Derivative *derivative;
+  PetscReal   dt;
+  bool        changed;
 
   PetscFunctionBegin;
   PetscCall(ShellGetDerivative(A, &derivative));

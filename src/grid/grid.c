@@ -57,7 +57,7 @@ static PetscErrorCode SetUp(DM da, Grid *grid)
   int             rankStep = 1;
 
   PetscFunctionBegin;
-  
+
   grid->comm = PetscObjectComm((PetscObject)da);
   PetscCall(DMDAGetInfo(da, &grid->dim, &count[0], &count[1], &count[2], &ranks[0], &ranks[1],
                         &ranks[2], &grid->dof, NULL, &boundary[0], &boundary[1], &boundary[2],

@@ -24,7 +24,10 @@ static void SetWeights(Differences *differences, PetscInt output, double x, doub
   for (int which = 0; which < differences->operators; which++) {
     double scale = 1;
 
-    for (int e = 0; e <= SPAN; e++, scale *= e / spacing) moments[e] = list[which][e] * scale;
+    for (int e = 0; e <= SPAN; e++) {
+      moments[e] = list[which][e] * scale;
+      scale *= (e + 1) / spacing;
+    }
     MomentWeights(DIFFERENCE_POINTS, nodes, moments,
                   differences->weights +
                       (which * differences->outputs + output) * DIFFERENCE_POINTS);

@@ -53,8 +53,8 @@ extern PetscLogEvent derivativeEvent[2]; /* first and second */
 PetscErrorCode DerivativeCreate(Grid *grid, int direction, MoltOperatorType type,
                                 Derivative **derivative);
 PetscErrorCode DerivativeCreateFirst(Grid *grid, int direction, int upwind, Quadrature quadrature,
-                                     Derivative **derivative);
-PetscErrorCode DerivativeDestroy(Derivative **derivative);
+                                     Derivative **result);
+PetscErrorCode DerivativeDestroy(Derivative **handle);
 PetscErrorCode DerivativeSetOrder(Derivative *derivative, PetscInt order);
 PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha);
 

@@ -131,9 +131,9 @@ static PetscErrorCode Destroy(Mat A)
 
 PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A)
 {
-  const MPI_Comm comm = PetscObjectComm((PetscObject)da);
-  Shell         *shell;
-  PetscInt       dim;
+  MPI_Comm comm = PetscObjectComm((PetscObject)da);
+  Shell   *shell;
+  PetscInt dim;
 
   PetscFunctionBegin;
   PetscCall(CheckDMDA(da));

@@ -83,7 +83,8 @@ static PetscErrorCode CheckOwnTS(void)
   PetscFunctionReturn(0);
 }
 
-/* Field 0 is driven and field 1 is insulated, with different diffusivities; field 2 has no terms. */
+/* Field 0 is driven and field 1 is insulated, with different diffusivities; field 2 has no terms.
+ */
 static PetscErrorCode CheckFields(void)
 {
   Linear problem = heat;

@@ -1,5 +1,5 @@
-/* Every process grid gives the answer of one rank, at small and huge steps. The splits are uneven, and
-   some leave a rank a single point. */
+/* Every process grid gives the answer of one rank, at small and huge steps. The splits are uneven,
+   and some leave a rank a single point. */
 #include "linear.h"
 
 static PetscErrorCode Difference(Linear problem, double dt, double *worst)

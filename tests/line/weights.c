@@ -2,9 +2,17 @@
 #include "check.h"
 #include "line/quadrature.h"
 
-enum { POINTS = 6, PANELS = 200 };
+enum {
+  POINTS = 6,
+  PANELS = 200
+};
 
-typedef enum { KERNEL, LOCAL, HAT, HAT_LOCAL } Rule;
+typedef enum {
+  KERNEL,
+  LOCAL,
+  HAT,
+  HAT_LOCAL
+} Rule;
 
 /* Lagrange polynomial j, or its derivative. */
 static long double Basis(const double nodes[], int j, bool derivative, long double y)

@@ -1,7 +1,12 @@
-/* The MatShells on bounded lines: the product plus the boundary part is the derivative, up to the ends. */
+/* The MatShells on bounded lines: the product plus the boundary part is the derivative, up to the
+ * ends. */
 #include "run.h"
 
-typedef enum { NONE, EXACT, FITTED } Corrections;
+typedef enum {
+  NONE,
+  EXACT,
+  FITTED
+} Corrections;
 
 typedef struct {
   int    axis, order;
@@ -9,8 +14,8 @@ typedef struct {
 } Form;
 
 /* u = exp(x - y / 2) */
-static PetscErrorCode Derivative(PetscInt order, PetscInt n, PetscReal t, const PetscReal *const x[],
-                                 PetscScalar value[], void *ctx)
+static PetscErrorCode Derivative(PetscInt order, PetscInt n, PetscReal t,
+                                 const PetscReal *const x[], PetscScalar value[], void *ctx)
 {
   const Form *form = ctx;
 
@@ -30,8 +35,8 @@ static PetscErrorCode FormValues(PetscInt n, PetscReal t, const PetscReal *const
   return 0;
 }
 
-static PetscErrorCode Error(Run *run, MoltOperatorType type, Form condition, Corrections corrections,
-                            double alpha, double *error)
+static PetscErrorCode Error(Run *run, MoltOperatorType type, Form condition,
+                            Corrections corrections, double alpha, double *error)
 {
   const int axis = condition.axis;
   Form      u = {axis, 0, 1, 0}, exact = {axis, type == MOLT_OPERATOR_DXX ? 2 : 1, 1, 0};
@@ -65,9 +70,10 @@ static PetscErrorCode CheckOperator(Run *run, MoltOperatorType type, Form condit
   PetscFunctionBeginUser;
   for (int c = NONE; c <= FITTED; c++)
     PetscCall(Error(run, type, condition, (Corrections)c, 30, &error[c]));
-  CHECK(error[EXACT] < 2e-4 && error[FITTED] < 3e-4 && error[NONE] > 10 * error[FITTED],
-        "operator %d on axis %d with a = %g, b = %g: error %.1e exact, %.1e fitted, %.1e uncorrected",
-        type, condition.axis, condition.a, condition.b, error[EXACT], error[FITTED], error[NONE]);
+  CHECK(
+      error[EXACT] < 2e-4 && error[FITTED] < 3e-4 && error[NONE] > 10 * error[FITTED],
+      "operator %d on axis %d with a = %g, b = %g: error %.1e exact, %.1e fitted, %.1e uncorrected",
+      type, condition.axis, condition.a, condition.b, error[EXACT], error[FITTED], error[NONE]);
   PetscFunctionReturn(0);
 }
 
@@ -100,7 +106,8 @@ static PetscErrorCode CheckOwnRightHandSide(void)
   CHECK_ERROR(MatMult(A[0], run.u, run.u), "must be different");
   CHECK_ERROR(MoltOperatorSetOrder(A[0], 7), "k = 7 is out of range");
   CHECK_ERROR(MoltOperatorSetBoundary(A[0], MOLT_SIDE_YLO, 1, 0), "not an end");
-  CHECK_ERROR(MoltOperatorAddBoundaryData(A[0], MOLT_SIDE_XLO, 0, NULL, NULL, NULL, run.u), "no alpha");
+  CHECK_ERROR(MoltOperatorAddBoundaryData(A[0], MOLT_SIDE_XLO, 0, NULL, NULL, NULL, run.u),
+              "no alpha");
   PetscCall(TSSetRHSFunction(run.ts, NULL, OwnHeat, A));
   PetscCall(SetNoise(run.da, run.u));
   PetscCall(RunSteps(&run, 1e3, 10));

@@ -23,11 +23,13 @@ static PetscErrorCode ModeValues(PetscInt n, PetscReal t, const PetscReal *const
   return 0;
 }
 
-/* D_R on exp(i theta j): the interpolant's slope on the upwind cell, integrated against the kernel by
-   Simpson's rule, and summed over the cells as a geometric series. */
+/* D_R on exp(i theta j): the interpolant's slope on the upwind cell, integrated against the kernel
+   by Simpson's rule, and summed over the cells as a geometric series. */
 static long double complex UpwindSymbol(long double theta, long double nu)
 {
-  enum { PANELS = 4000 };
+  enum {
+    PANELS = 4000
+  };
   const long double   step = fminl(1, 40 / nu) / PANELS;
   long double complex power[6], local = 0;
 
@@ -41,12 +43,14 @@ static long double complex UpwindSymbol(long double theta, long double nu)
       slope = slope * (s * step - (j - 2)) + value;
       value = value * (s * step - (j - 2)) + power[j];
     }
-    local -= (s == 0 || s == PANELS ? 1 : 2 + 2 * (s % 2)) * step / 3 * expl(-nu * s * step) * slope;
+    local -=
+        (s == 0 || s == PANELS ? 1 : 2 + 2 * (s % 2)) * step / 3 * expl(-nu * s * step) * slope;
   }
   return local / (1 - expl(-nu) * cexpl(-I * theta));
 }
 
-static long double complex Symbol(MoltOperatorType type, int k, long double complex right, double alpha)
+static long double complex Symbol(MoltOperatorType type, int k, long double complex right,
+                                  double alpha)
 {
   const long double complex left = conjl(right);
   const long double complex d = type == MOLT_OPERATOR_DXX           ? (right + left) / 2
@@ -58,7 +62,10 @@ static long double complex Symbol(MoltOperatorType type, int k, long double comp
     level *= d;
     sum += type != MOLT_OPERATOR_DXX && p == 3 ? level * (1 - conjl(d)) : level;
   }
-  return sum * alpha * (type == MOLT_OPERATOR_DXX ? -alpha : type == MOLT_OPERATOR_DX_FROM_LOW ? 1 : -1);
+  return sum * alpha *
+         (type == MOLT_OPERATOR_DXX           ? -alpha
+          : type == MOLT_OPERATOR_DX_FROM_LOW ? 1
+                                              : -1);
 }
 
 /* The error of each k, relative to the operator's largest symbol. */

@@ -5,8 +5,7 @@ static double complex Symbol(const Linear *problem, const double v[3])
   const double   q = problem->waveSpeed ? problem->waveSpeed * problem->waveSpeed : problem->q;
   double complex sum = problem->reaction;
 
-  for (int d = 0; d < problem->layout.dim; d++)
-    sum += (q * problem->k[d] - v[d]) * problem->k[d];
+  for (int d = 0; d < problem->layout.dim; d++) sum += (q * problem->k[d] - v[d]) * problem->k[d];
   return sum;
 }
 
@@ -69,8 +68,8 @@ static PetscErrorCode Data(PetscInt n, PetscReal t, const PetscReal *const x[], 
   return 0;
 }
 
-static PetscErrorCode Derivative(PetscInt order, PetscInt n, PetscReal t, const PetscReal *const x[],
-                                 PetscScalar value[], void *ctx)
+static PetscErrorCode Derivative(PetscInt order, PetscInt n, PetscReal t,
+                                 const PetscReal *const x[], PetscScalar value[], void *ctx)
 {
   const LinearSide *side = ctx;
 
@@ -92,7 +91,8 @@ static PetscErrorCode Velocity(PetscInt n, PetscReal t, const PetscReal *const x
   const int         axis = side->side / 2;
 
   for (PetscInt i = 0; i < n; i++)
-    value[i] = Mirror(side->problem, axis) * (side->problem->v[axis] + Swirl(side->problem, t, x, i));
+    value[i] =
+        Mirror(side->problem, axis) * (side->problem->v[axis] + Swirl(side->problem, t, x, i));
   return 0;
 }
 
@@ -129,12 +129,14 @@ static PetscErrorCode SetSide(Linear *problem, Molt molt, int side)
   PetscFunctionBeginUser;
   context->problem = problem;
   context->side = side;
-  if (type < MOLT_BC_OUTFLOW) PetscCall(MoltSetBoundary(molt, 0, (MoltSide)side, type, Data, context));
+  if (type < MOLT_BC_OUTFLOW)
+    PetscCall(MoltSetBoundary(molt, 0, (MoltSide)side, type, Data, context));
   if (type != MOLT_BC_PERIODIC && problem->exactDerivatives)
     PetscCall(MoltSetBoundaryDerivatives(molt, 0, (MoltSide)side, Derivative, context));
   if (side % 2) PetscFunctionReturn(0);
   if (problem->swirl) PetscCall(MoltSetVelocityFunction(molt, 0, side / 2, Velocity, context));
-  else PetscCall(MoltSetVelocity(molt, 0, side / 2, Mirror(problem, side / 2) * problem->v[side / 2]));
+  else
+    PetscCall(MoltSetVelocity(molt, 0, side / 2, Mirror(problem, side / 2) * problem->v[side / 2]));
   PetscFunctionReturn(0);
 }
 
@@ -181,7 +183,8 @@ PetscErrorCode LinearOrder(Linear problem, int n, double cfl, double end, double
   for (int times = 1; times <= 2; times++) {
     for (int d = 0; d < 3; d++)
       problem.layout.points[d] = times * n + (SideType(problem.layout, 2 * d) != MOLT_BC_PERIODIC);
-    PetscCall(LinearError(problem, end / (times * steps), times * steps, times == 1 ? &coarse : error));
+    PetscCall(
+        LinearError(problem, end / (times * steps), times * steps, times == 1 ? &coarse : error));
   }
   *order = log2(coarse / *error);
   PetscFunctionReturn(0);

@@ -30,7 +30,7 @@ typedef struct {
   Vec    u;
 } Run;
 
-PetscErrorCode CreateGrid(Layout layout, DM *da);
+PetscErrorCode CreateGrid(Layout given, DM *da);
 
 /* The sides get their kinds, with zero data; Robin has a = 3 and b = 1. */
 PetscErrorCode RunCreate(Layout layout, Run *run);

@@ -72,26 +72,27 @@ static void Land(const double weights[], double last, double jet[JET])
 PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
                           PetscInt stride, double last[], bool smooth[])
 {
-  const double shrink = window.dt / window.length;
-  Samples      samples;
-  double       weights[JET][JET], mean[POINT_BATCH];
-  bool         haveMeans = false;
+
+  Samples samples;
+  double  weights[JET][JET], scale[JET], mean[POINT_BATCH];
+  bool    haveMeans = false;
 
   PetscFunctionBegin;
   for (int s = 0; s < JET; s++) {
     DerivativeWeights(JET, sampleTimes, s, weights[s]);
+    scale[s] = s ? scale[s - 1] * window.dt / window.length : 1;
     PetscCall(f.function(batch->count, window.time + window.length * sampleTimes[s], batch->x,
                          samples[s], f.ctx));
   }
   for (PetscInt i = 0; i < batch->count; i++) {
-    double     jet[JET], scale = 1;
+    double     jet[JET];
     const bool trusted = Quintic(weights, samples, i, jet);
 
     if (!trusted && !haveMeans) PetscCall(SampleMeans(f, batch, window, mean));
     haveMeans |= !trusted;
     if (!trusted) LimitedLine(samples[0][i], mean[i], samples[JET - 1][i], jet);
     else if (window.landing) Land(window.landing, samples[JET - 1][i], jet);
-    for (int r = 0; r < JET; r++, scale *= shrink) jets[r * stride + i] = scale * jet[r];
+    for (int r = 0; r < JET; r++) jets[r * stride + i] = scale[r] * jet[r];
     if (last) last[i] = samples[JET - 1][i];
     if (smooth) smooth[i] = trusted;
   }

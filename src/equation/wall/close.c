@@ -35,8 +35,10 @@ static void ScaleRows(const Wall *wall, int count, double unit, double scaled[])
   const PetscInt lines = WallLines(wall);
   double         scale = 1;
 
-  for (int row = 0; row < count; row++, scale /= unit)
+  for (int row = 0; row < count; row++) {
     for (PetscInt l = row * lines; l < (row + 1) * lines; l++) scaled[l] = scale * wall->given[l];
+    scale /= unit;
+  }
 }
 
 /* How many rows can be other than zero. */

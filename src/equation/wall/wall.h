@@ -62,7 +62,7 @@ struct Wall {
 /* ---- wall.c ---- */
 
 PetscErrorCode WallCreate(Molt molt, Field *field, int side);
-PetscErrorCode WallDestroy(Wall **wall);
+PetscErrorCode WallDestroy(Wall **handle);
 
 /* Chooses the closures for the field's alphas, and works out the rows for the step. */
 PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall);

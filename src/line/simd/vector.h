@@ -13,7 +13,8 @@ enum {
   VECTORS = LANES / SIMD_WIDTH
 };
 
-#define AT(row, v)         (((Vector *)(row))[v])
+#define AT(row, v) (((Vector *)(row))[v])
+// NOLINTNEXTLINE(bugprone-macro-parentheses): v is being declared
 #define FOR_EACH_VECTOR(v) _Pragma("GCC unroll 8") for (int v = 0; (v) < VECTORS; (v)++)
 
 /* A loop that is written once and specialised by constant arguments. */
