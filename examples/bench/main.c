@@ -1,4 +1,5 @@
 /* molt-bench: Molt's speed and memory, each beside a peer's from the same run. */
+#include "child.h"
 #include "flags.h"
 #include "measures/measures.h"
 #include "timing.h"
@@ -8,7 +9,21 @@ static const char help[] =
     "the same run, and ratio = Molt / peer or speedup = peer / Molt.\n"
     "Example: molt-bench -measure dxx -n 1024 -k 3\n\n"
     "  -measure NAME,...  quick (the default), all, or any of these:\n"
-    "    dxx, dx, weno    derivatives summed over the axes, against MatMult with the Laplacian\n" //
+    "    dxx, dx, weno    derivatives summed over the axes, against MatMult with the Laplacian\n"
+    "    boundary         a step with time-dependent boundary data, against zero data\n"
+    "    stretched        a 10:1 stretched grid, against a uniform one\n"
+    "    denormal         a compact bump in a zero field, against a smooth field\n"
+    "    scaling          the slowest time per point from n to 8n, against the fastest\n"
+    "    disc             a step on a disc, and its set-up, against a step on the square\n"
+    "    memory           Molt's own memory, against one field's\n"
+    "    solve            molt-solve, against the same problem in C\n"
+    "   Time to reach an error, with set-up:\n"
+    "    heat, explicit   heat flow, against multigrid and against explicit differences\n"
+    "    porous           porous-medium flow, against Newton with multigrid\n"
+    "    advection        on a uniform and a 100:1 stretched grid, against explicit WENO5\n"
+    "   Under mpiexec, where quick and all mean these two:\n"
+    "    ranks            a step on every rank, against one rank alone\n"
+    "    messages         bytes sent, against the ghost exchange of finite differences\n" //
     SETTINGS_HELP "\n";
 
 typedef enum {
@@ -27,6 +42,19 @@ static const Measure measures[] = {
     {"dxx", MeasureDxx, QUICK},
     {"dx", MeasureDx, QUICK},
     {"weno", MeasureWeno, QUICK},
+    {"boundary", MeasureBoundary, QUICK},
+    {"stretched", MeasureStretched, QUICK},
+    {"denormal", MeasureDenormal, QUICK},
+    {"scaling", MeasureScaling, SLOW},
+    {"disc", MeasureDisc, SLOW},
+    {"memory", MeasureMemory, SLOW},
+    {"solve", MeasureSolve, SLOW},
+    {"heat", MeasureHeat, SLOW},
+    {"explicit", MeasureExplicit, SLOW},
+    {"porous", MeasurePorous, SLOW},
+    {"advection", MeasureAdvection, SLOW},
+    {"ranks", MeasureRanks, PARALLEL},
+    {"messages", MeasureMessages, PARALLEL},
 };
 
 enum {
@@ -91,5 +119,8 @@ int main(int argc, char **argv)
 {
   const Program program = {"molt-bench", help, Run, NULL};
 
-  return ProgramMain(&program, argc, argv);
+  ChildInitialize(argv[0]);
+  const int status = ProgramMain(&program, argc, argv);
+  ChildFinalize();
+  return status;
 }

@@ -95,3 +95,14 @@ PetscErrorCode RaceSolves(PetscInt count, Contender contenders[])
 {
   return Race(count, contenders, SOLVE_SAMPLES, PETSC_FALSE);
 }
+
+PetscErrorCode RaceOnWallClock(PetscInt count, Contender contenders[])
+{
+  const clockid_t chosen = chosenClock;
+
+  PetscFunctionBeginUser;
+  chosenClock = CLOCK_MONOTONIC;
+  PetscCall(RaceSolves(count, contenders));
+  chosenClock = chosen;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -25,4 +25,7 @@ PetscErrorCode RaceOperations(PetscInt count, Contender contenders[]);
 /* Times whole solves: a sample is one call, and there are fewer of them. Collective. */
 PetscErrorCode RaceSolves(PetscInt count, Contender contenders[]);
 
+/* RaceSolves() whatever -clock says, for a race with a program that reports wall time. */
+PetscErrorCode RaceOnWallClock(PetscInt count, Contender contenders[]);
+
 #endif

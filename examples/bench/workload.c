@@ -32,6 +32,15 @@ static PetscReal Sines(PetscInt dim, const PetscReal x[], PetscReal t)
   return product;
 }
 
+PetscErrorCode WorkloadMovingData(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                  PetscScalar value[], void *ctx)
+{
+  PetscFunctionBeginUser;
+  (void)ctx;
+  for (PetscInt i = 0; i < n; i++) value[i] = sin(t * (1 + x[0][i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode WorkloadCreateGrid(const WorkloadSpec *spec, Workload *workload)
 {
   PetscFunctionBeginUser;
@@ -71,7 +80,7 @@ PetscErrorCode WorkloadCreateSolver(Workload *workload)
   PetscCall(MoltSetAlpha(workload->molt, alpha));
   PetscCall(MoltCreateTS(workload->molt, &workload->ts));
   PetscCall(TSSetTimeStep(workload->ts, workload->dt));
-  PetscCall(TSSetMaxTime(workload->ts, PETSC_MAX_REAL));
+  PetscCall(TSSetMaxTime(workload->ts, WORKLOAD_END_TIME));
   PetscCall(TSSetSolution(workload->ts, workload->u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -114,12 +123,24 @@ PetscErrorCode WorkloadTimeRHS(void *ctx, double *seconds)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On a small grid the solution would decay into denormals over the many steps of a sample. */
+static PetscErrorCode Revive(Vec u)
+{
+  PetscReal size;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecNorm(u, NORM_INFINITY, &size));
+  if (size > 0 && size < 1e-30) PetscCall(VecScale(u, 1 / size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode WorkloadTimeStep(void *ctx, double *seconds)
 {
   const Workload *workload = ctx;
-  const double    start = TimingNow();
 
   PetscFunctionBeginUser;
+  PetscCall(Revive(workload->u));
+  const double start = TimingNow();
   PetscCall(TSStep(workload->ts));
   *seconds = TimingNow() - start;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,7 +148,10 @@ PetscErrorCode WorkloadTimeStep(void *ctx, double *seconds)
 
 void WorkloadReport(const char *name, const WorkloadSpec *spec)
 {
+  static const char *const equations[] = {"heat", "advection", "weno_advection"};
+
   ReportBegin(name, spec->box.dim, spec->box.n);
+  ReportText("equation", equations[spec->equation]);
   ReportInteger("k", spec->k);
   ReportReal("alpha_h", spec->alphaH);
 }

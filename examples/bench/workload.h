@@ -6,6 +6,8 @@
 #include "settings.h"
 #include "timing.h"
 
+#define WORKLOAD_END_TIME 1e30 /* never reached, but TSStep() insists on one */
+
 typedef enum {
   EQUATION_HEAT,          /* u_t = lap u */
   EQUATION_ADVECTION,     /* u_t + the sum of du/dx over the axes = 0 */
@@ -33,6 +35,9 @@ typedef struct {
 
 /* The equation on the settings' grid, or else on n^dim points, with k = 3 and a usual alpha h. */
 WorkloadSpec WorkloadChoose(const Settings *settings, Equation equation, PetscInt dim, PetscInt n);
+
+/* Boundary data that varies in space and time, at the cost of one sine a point. */
+MoltPointFn WorkloadMovingData;
 
 /* Fails if the workload cannot fit in memory. Collective on all ranks. */
 PetscErrorCode WorkloadCheckSize(const WorkloadSpec *spec);

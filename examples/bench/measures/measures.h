@@ -6,7 +6,10 @@
 
 typedef PetscErrorCode MeasureFn(const Settings *settings);
 
-/* operators.c */
 MeasureFn MeasureDxx, MeasureDx, MeasureWeno;
+MeasureFn MeasureBoundary, MeasureStretched, MeasureDenormal, MeasureScaling, MeasureDisc;
+MeasureFn MeasureMemory, MeasureSolve;
+MeasureFn MeasureHeat, MeasureExplicit, MeasurePorous, MeasureAdvection;
+MeasureFn MeasureRanks, MeasureMessages;
 
 #endif

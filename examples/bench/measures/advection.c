@@ -1,0 +1,54 @@
+/* Time to accuracy for u_t + u_x + u_y = 0 on the periodic unit square. */
+#include "contest.h"
+#include "measures.h"
+#include "peers/weno5.h"
+
+/* With WENO, like the peer. The defaults, which have their own line, use the linear rule. */
+static const Method moltMethods[] = {
+    {.name = "weno_rk104", .options = "-molt_quadrature weno"},
+    {.name = "weno_rk33", .options = "-molt_quadrature weno -ts_ssp_type rk33"},
+    {0}};
+
+/* The CFL numbers are just inside the limits of linear stability. */
+static const Method wenoMethods[] = {
+    {"rk33", "-ts_ssp_type rk33", 1.4, 0}, {"rk4", "-ts_type rk -ts_rk_type 4", 1.7, 0}, {0}};
+
+static PetscReal Solution(PetscInt dim, const PetscReal x[], PetscReal t)
+{
+  (void)dim;
+  return sin(2 * PETSC_PI * (x[0] - t)) * sin(2 * PETSC_PI * (x[1] - t));
+}
+
+static PetscErrorCode SetTerms(Molt molt)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt d = 0; d < 2; d++) PetscCall(MoltSetVelocity(molt, 0, d, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveWithMolt(Trial *trial)
+{
+  return TrialSolveWithMolt(trial, SetTerms);
+}
+
+static PetscErrorCode CompareOnGrid(const Settings *settings, PetscReal stretch)
+{
+  const Box       box = {2, GivenOr(settings->n, 128), PETSC_TRUE, stretch, {0}};
+  const PetscReal finest = BoxLocalSpacing(&box, box.n / 2);
+  const Contest   contest = {.name = "advection",
+                             .peerName = "weno5",
+                             .problem = {box, 0.25, Solution, NORM_INFINITY, finest / 2},
+                             .molt = {SolveWithMolt, moltMethods},
+                             .peer = {SolveAdvectionWithWeno5, wenoMethods},
+                             .errors = {1e-2, 1e-4}};
+
+  return ContestRun(&contest, settings);
+}
+
+PetscErrorCode MeasureAdvection(const Settings *settings)
+{
+  PetscFunctionBeginUser;
+  PetscCall(CompareOnGrid(settings, 0));
+  PetscCall(CompareOnGrid(settings, 100));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
