@@ -1,7 +1,13 @@
 # These tests use molt-solve as a user does, from the command line.
 include(../packaging/Pytest.cmake)
 
-foreach(subject input failures checkpoints petsc_tools)
+foreach(subject equations input failures checkpoints output petsc_tools)
   molt_add_pytest(solve.${subject} test_${subject}.py)
 endforeach()
 set_tests_properties(solve.input solve.checkpoints PROPERTIES LABELS sanitize)
+
+set(flags -I${PROJECT_SOURCE_DIR}/include ${PETSC_CFLAGS} $<TARGET_FILE:molt>
+          -Wl,-rpath,$<TARGET_FILE_DIR:molt> ${PETSC_LDFLAGS})
+list(JOIN flags " " flags)
+molt_add_pytest(solve.manual test_manual.py MOLT_SNIPPET_FLAGS=${flags})
+set_tests_properties(solve.manual PROPERTIES RESOURCE_LOCK build_folder)
