@@ -5,7 +5,8 @@
   extern const SweepKernels    sweeps_##isa;                                                       \
   extern const WenoKernels     weno_##isa;                                                         \
   extern const TransferKernels transfers_##isa;                                                    \
-  static const Kernels         isa = {#isa, &sweeps_##isa, &weno_##isa, &transfers_##isa}
+  extern const SegmentKernels  segments_##isa;                                                     \
+  static const Kernels isa = {#isa, &sweeps_##isa, &weno_##isa, &transfers_##isa, &segments_##isa}
 
 DEFINE_KERNELS(portable);
 

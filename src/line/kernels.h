@@ -59,11 +59,30 @@ typedef struct {
   Range (*range)(PetscInt n, const double x[], ptrdiff_t stride);
 } TransferKernels;
 
+/* For lines that a curved boundary cuts; line/segment.h has the recurrences. The tile's row 0 is
+   point `first` of its lines. */
+typedef struct {
+  /* On entry t has the sources of the points whose pivot is negative. */
+  void (*eliminate)(const TwoSidedRule *rule, PetscInt first, PetscInt rows, const Row *pivot,
+                    const Row *level, Row *t);
+  /* Replaces level by the next one, and sets sum to addend, if there is one, plus that. */
+  void (*substitute)(const TwoSidedRule *rule, PetscInt first, PetscInt rows, const Row *pivot,
+                     const Row *t, Row *level, const Row *addend, Row *sum);
+  /* y = matrix x, for a matrix stored by rows whose width is a multiple of MATRIX_PADDING */
+  void (*multiply)(PetscInt height, PetscInt width, const double matrix[], const double x[],
+                   double y[]);
+} SegmentKernels;
+
+enum {
+  MATRIX_PADDING = 8
+};
+
 typedef struct {
   const char            *name;
   const SweepKernels    *sweeps;
   const WenoKernels     *weno;
   const TransferKernels *transfers;
+  const SegmentKernels  *segments;
 } Kernels;
 
 /* The widest kernels that this processor runs, or the named ones; NULL if it cannot run those. */
