@@ -60,6 +60,7 @@ typedef struct {
   double        time, dt;
   int           stage;        /* -1 if the call is not one of the integrator's */
   double        weights[JET]; /* of a jet's terms at that stage */
+  double        taylor[JET];  /* and at that stage's time */
   double        lag[JET],
       lagRate[JET]; /* of a forcing's jet, in the stage's value and in dt times its rate */
   double size;      /* max |u| at the step's start */

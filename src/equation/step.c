@@ -2,7 +2,6 @@
 #include "equation/curved/curved.h"
 #include "equation/terms/terms.h"
 #include "equation/wall/wall.h"
-#include "line/polynomial.h"
 #include <float.h>
 
 PetscErrorCode GetPositiveStep(TS ts, PetscReal *dt)
@@ -70,8 +69,9 @@ static void SetStage(Molt molt, int stage, double t)
 
   step->stage = stage;
   for (int r = 0; r < JET; r++) {
-    const double taylor = pow((t - step->time) / step->dt, r) / Factorial(r);
+    const double taylor = r ? step->taylor[r - 1] * (t - step->time) / (step->dt * r) : 1;
 
+    step->taylor[r] = taylor;
     step->weights[r] = stage >= 0 ? StageWeights(&molt->integrator, stage)[r] : taylor;
     step->lag[r] = step->lagRate[r] = 0;
     if (stage < 0) continue;

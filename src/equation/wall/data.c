@@ -61,22 +61,15 @@ static void SetLanding(Molt molt, const Field *field, Wall *wall, PetscInt line,
     wall->landing[lines + line] = (rate - point[field->problem.rateField]) / dt;
 }
 
-/* Below third order, landing exactly would change the leading error: a wall value then follows g'
-   as every other unknown follows its rate, and is reset only where g jumps. */
-static bool FollowsRate(Molt molt, const Field *field)
-{
-  return molt->integrator.order < 3 && IsConstant(&field->problem) && !molt->mode.adds;
-}
-
 static PetscErrorCode StartVaryingData(Molt molt, const Field *field, Wall *wall,
                                        const double state[])
 {
   const Integrator   *integrator = &molt->integrator;
   const Step         *step = &molt->step;
-  const bool          pins = wall->b == 0, follows = FollowsRate(molt, field);
+  const bool          pins = wall->b == 0, lands = pins && !wall->asInPaper;
   const PointFunction data = {WallData, wall};
   const JetWindow     window = {step->time, step->dt, step->dt,
-                            pins && !follows ? StageWeights(integrator, integrator->stages) : NULL};
+                            lands ? StageWeights(integrator, integrator->stages) : NULL};
 
   PetscFunctionBegin;
   for (PetscInt first = 0; first < WallLines(wall); first += POINT_BATCH) {
@@ -91,9 +84,8 @@ static PetscErrorCode StartVaryingData(Molt molt, const Field *field, Wall *wall
       const double *point = state + (ptrdiff_t)wall->point[l] * molt->dof;
 
       SetLanding(molt, field, wall, l, last[i], point);
-      if (!follows || !smooth[i] || last[i] == wall->jets[l]) continue;
-      if (step->number > 0 && !molt->boundaryChanged) wall->jets[l] = point[field->index];
-      wall->landing[l] = (wall->jets[l] - point[field->index]) / step->dt;
+      wall->drifts[l] = wall->asInPaper && smooth[i] && last[i] != wall->jets[l] &&
+                        IsOnData(molt, field, wall, l, point);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -102,6 +94,8 @@ static PetscErrorCode StartVaryingData(Molt molt, const Field *field, Wall *wall
 PetscErrorCode WallStartStep(Molt molt, const Field *field, Wall *wall, const double state[])
 {
   PetscFunctionBegin;
+  wall->asInPaper = IsPaperSetting(molt, field, wall);
+  PetscCall(PetscArrayzero(wall->drifts, WallLines(wall)));
   if (molt->mode.homogeneous)
     PetscCall(PetscArrayzero(wall->landing, (1 + IsWave(&field->problem)) * WallLines(wall)));
   else if (wall->jets) PetscCall(StartVaryingData(molt, field, wall, state));
@@ -164,6 +158,7 @@ PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
 
     if (resample) PetscCall(SampleAtPoints(molt, wall, data, window, wall->scratch));
     AddTimeTerms(wall, window.dt, resample ? wall->scratch : wall->jets);
+    if (wall->asInPaper && IsWave(problem)) PetscCall(RefineWaveRows(molt, field, wall));
     if (molt->dim > 1)
       PetscCall(AddSpaceTerms(molt, field, wall, problem->potential.function ? potential : data,
                               false, window));
@@ -184,7 +179,7 @@ void WallEnterStage(Molt molt, Wall *wall)
     return;
   }
   for (int row = 0; row < PetscMax(wall->rows.count, 1); row++)
-    EvaluateJets(lines, JET - row * wall->rows.timeOrder, molt->step.weights, WallJets(wall, row),
-                 wall->given + row * lines);
+    EvaluateJets(lines, wall->asInPaper ? JET : JET - row * wall->rows.timeOrder,
+                 WallWeights(molt, wall), WallJets(wall, row), wall->given + row * lines);
   if (wall->forcingJets) AddJets(lines, JET, molt->step.lag, wall->forcingJets, wall->given);
 }

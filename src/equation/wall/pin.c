@@ -32,6 +32,11 @@ static PetscInt DirichletLines(const Wall *wall)
   return wall && wall->b == 0 ? WallLines(wall) : 0;
 }
 
+static bool IsHeld(const Wall *wall, PetscInt line)
+{
+  return wall->pinned[line] && !wall->drifts[line];
+}
+
 bool PinsHold(const Field *field, View u, double tolerance)
 {
   bool hold = true;
@@ -40,7 +45,7 @@ bool PinsHold(const Field *field, View u, double tolerance)
     const Wall *wall = field->wall[side];
 
     for (PetscInt l = 0; l < DirichletLines(wall); l++)
-      hold &= !wall->pinned[l] ||
+      hold &= !IsHeld(wall, l) ||
               fabs(u.values[wall->point[l] * u.stride] - wall->given[l]) <= tolerance;
   }
   return hold;
@@ -52,7 +57,7 @@ void SetPinnedValues(const Field *field, View u)
     const Wall *wall = field->wall[side];
 
     for (PetscInt l = 0; l < DirichletLines(wall); l++)
-      if (wall->pinned[l]) u.values[wall->point[l] * u.stride] = wall->given[l];
+      if (IsHeld(wall, l)) u.values[wall->point[l] * u.stride] = wall->given[l];
   }
 }
 
@@ -64,11 +69,12 @@ static void SetRates(Molt molt, const Wall *wall, int order, View rates)
   const double   scale = pow(molt->step.dt, -order), *landing = wall->landing + (order - 1) * lines;
 
   if (varies)
-    EvaluateJets(lines, JET - order, molt->step.weights, wall->jets + order * lines, wall->scratch);
+    EvaluateJets(lines, JET - order, WallWeights(molt, wall), wall->jets + order * lines,
+                 wall->scratch);
   if (varies && wall->forcingJets)
     AddJets(lines, JET, molt->step.lagRate, wall->forcingJets, wall->scratch);
   for (PetscInt l = 0; l < lines; l++)
-    if (wall->pinned[l])
+    if (IsHeld(wall, l))
       rates.values[wall->point[l] * rates.stride] =
           landing[l] + (varies ? scale * wall->scratch[l] : 0);
 }

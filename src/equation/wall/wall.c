@@ -40,6 +40,7 @@ PetscErrorCode WallCreate(Molt molt, Field *field, int side)
   PetscCall(PetscCalloc6(lines, &wall->point, MAX_ROWS * lines, &wall->given,
                          (varies ? JET : MAX_ROWS) * lines, &wall->scratch, lines, &wall->inflow,
                          lines, &wall->pinned, (1 + IsWave(problem)) * lines, &wall->landing));
+  PetscCall(PetscCalloc1(lines, &wall->drifts));
   if (!IsLinear(problem)) PetscCall(PetscCalloc1(lines, &wall->gain));
   if (problem->hamiltonian) PetscCall(PetscCalloc1(lines, &wall->hamiltonianInflow));
   if (varies && lines) PetscCall(PetscCalloc1(lines * MAX_ROWS * JET, &wall->jets));
@@ -67,6 +68,7 @@ PetscErrorCode WallDestroy(Wall **handle)
   PetscCall(LatticeDestroy(&wall->lattice));
   PetscCall(PetscFree(wall->jets));
   PetscCall(PetscFree(wall->forcingJets));
+  PetscCall(PetscFree(wall->drifts));
   PetscCall(PetscFree(wall->gain));
   PetscCall(PetscFree(wall->hamiltonianInflow));
   PetscCall(PetscFree6(wall->point, wall->given, wall->scratch, wall->inflow, wall->pinned,
@@ -108,7 +110,7 @@ static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
   Rows          *rows = &wall->rows;
 
   if (IsWave(problem)) { /* a fit would make the spectrum complex, and waves would grow */
-    if (constant) rows->count = 1 + PetscMin(choice->order, 2);
+    if (constant) rows->count = 1 + PetscMin(choice->order, 2 + wall->asInPaper);
     else Lump(rows, 2);
     return FROM_ROWS;
   }

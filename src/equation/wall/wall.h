@@ -57,6 +57,8 @@ struct Wall {
   double *hamiltonianInflow;
   bool   *pinned;
   double *landing; /* [timeOrder][line]: added to a pinned point's rate, so that it ends on g */
+
+  bool asInPaper, *drifts; /* see paper.c; a point that drifts is left to the equation */
 };
 
 /* ---- wall.c ---- */
@@ -92,6 +94,17 @@ PetscErrorCode AddSpaceTerms(Molt molt, const Field *field, Wall *wall, PointFun
                              bool isForcing, JetWindow window);
 PetscErrorCode LatticeDestroy(Lattice **lattice);
 
+/* ---- paper.c ---- */
+
+bool IsPaperSetting(Molt molt, const Field *field, const Wall *wall);
+
+/* Whether a point, with the given values of all fields, has g and g' or has been following them. */
+bool IsOnData(Molt molt, const Field *field, const Wall *wall, PetscInt line, const double point[]);
+
+/* With alpha^2 ~ 1 / dt a wave's leading error has the sixth derivative of g, which a jet lacks.
+   Where g is smooth, this takes the rows' time terms from a polynomial of degree 9. */
+PetscErrorCode RefineWaveRows(Molt molt, const Field *field, Wall *wall);
+
 /* ---- pin.c ---- */
 
 /* Decides which points the Dirichlet data pins, from each wall's inflow. */
@@ -126,6 +139,12 @@ PetscErrorCode CloseSecond(Molt molt, const Field *field, Wall *wall, Operand op
 static inline PetscInt WallLines(const Wall *wall)
 {
   return wall->owned ? wall->axis->lines : 0;
+}
+
+/* The weights of a jet's terms at the current stage. */
+static inline const double *WallWeights(Molt molt, const Wall *wall)
+{
+  return wall->asInPaper ? molt->step.taylor : molt->step.weights;
 }
 
 static inline double *WallJets(const Wall *wall, int row)
