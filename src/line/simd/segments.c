@@ -66,7 +66,8 @@ static void Substitute(const TwoSidedRule *rule, PetscInt first, PetscInt rows, 
 
       const Vector w = OrZero((Mask)(p > 0), AT(level + i, v) + y[v]);
       AT(level + i, v) = w;
-      AT(sum + i, v) = addend ? AT(addend + i, v) + w : w;
+      if (addend) AT(sum + i, v) = AT(addend + i, v) + w;
+      else AT(sum + i, v) = w;
     }
   }
 }
