@@ -1,4 +1,4 @@
-# Every C file here is a tutorial, and every folder with a CMakeLists.txt a program or its library.
+# Every C file here is a tutorial, and the programs have folders.
 
 file(GLOB tutorials CONFIGURE_DEPENDS *.c)
 foreach(source ${tutorials})
@@ -13,13 +13,9 @@ foreach(source ${tutorials})
   endif()
 endforeach()
 
-# In alphabetical order but for common/, whose target the others test for.
-file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
-list(TRANSFORM lists REPLACE "^.*/([^/]*)/CMakeLists.txt$" "\\1" OUTPUT_VARIABLE folders)
-if(common IN_LIST folders)
-  list(REMOVE_ITEM folders common)
-  add_subdirectory(common)
+add_subdirectory(common)
+add_subdirectory(solve)
+add_subdirectory(bench)
+if(TARGET Molt::stability)
+  add_subdirectory(stability)
 endif()
-foreach(folder ${folders})
-  add_subdirectory(${folder})
-endforeach()

@@ -55,6 +55,10 @@ static void AddFlag(Arguments *arguments, const char *word, const char *value, i
     free(flag);
     return;
   }
+  if (strcmp(flag, "-h") == 0) {
+    free(flag);
+    flag = Join("-help", "", 0);
+  }
   Append(arguments, flag);
   if (!value) return;
   const int likeFlag = value[0] == '-' && !isdigit((unsigned char)value[1]) && value[1] != '.';

@@ -194,20 +194,41 @@ static PetscErrorCode SetCoordinates(const Axes *axes, DM da)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc would ignore a wrong number in 1D. */
+static PetscErrorCode ReadRanks(const Axes *axes, PetscInt ranks[3])
+{
+  PetscMPIInt size;
+  double      product = 1;
+  PetscBool   open = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+  ranks[0] = ranks[1] = ranks[2] = PETSC_DECIDE;
+  for (PetscInt d = 0; d < axes->dim; d++) {
+    PetscCall(FlagInteger(FlagForAxis("-da_processors_%c", d).name, 1, AxisPoints(&axes->axis[d]),
+                          &ranks[d], NULL));
+    if (ranks[d] == PETSC_DECIDE) open = PETSC_TRUE;
+    else product *= (double)ranks[d];
+  }
+  Require(open ? fmod(size, product) == 0 : size == product,
+          "the -da_processors flags need %s%.0f ranks, but this run has %d",
+          open ? "a multiple of " : "", product, size);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AxesCreateDM(const Axes *axes, PetscInt fields, DM *da)
 {
   DMBoundaryType type[3];
-  PetscInt       points[3], ranks[3] = {PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE};
+  PetscInt       points[3], ranks[3];
 
   PetscFunctionBeginUser;
   PetscCall(AxesCheckSize(axes, fields, 0));
   for (PetscInt d = 0; d < 3; d++) {
     type[d] = axes->axis[d].periodic ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
     points[d] = AxisPoints(&axes->axis[d]);
-    if (d >= axes->dim) continue;
-    PetscCall(CheckIncreasing(d, &axes->axis[d]));
-    PetscCall(FlagInteger(FlagForAxis("-da_processors_%c", d).name, 1, points[d], ranks + d, NULL));
+    if (d < axes->dim) PetscCall(CheckIncreasing(d, &axes->axis[d]));
   }
+  PetscCall(ReadRanks(axes, ranks));
   PetscCall(DMDACreate(PETSC_COMM_WORLD, da));
   PetscCall(DMSetDimension(*da, axes->dim));
   PetscCall(DMDASetSizes(*da, points[0], points[1], points[2]));

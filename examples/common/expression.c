@@ -1,4 +1,5 @@
 #include "expression.h"
+#include "spelling.h"
 #include "text_file.h"
 
 #include <muParserDLL.h>
@@ -14,9 +15,10 @@ typedef enum {
 
 static const char *const variableNames[] = {"x", "y", "z", "t", "u", "ux", "uy", "uz", "s"};
 
-/* muParser's code for a name that it does not know; its C header has no names for the codes. */
+/* muParser's C header has no names for its error codes. */
 enum {
-  UNKNOWN_TOKEN = 1
+  UNKNOWN_TOKEN = 1,
+  COMMA_OUTSIDE_CALL = 4
 };
 
 struct ExpressionData {
@@ -63,6 +65,9 @@ static void DefineNames(Expression expression, const char *variables)
   mupDefineFun1(expression->parser, "j0", j0, 1);
   mupDefineFun1(expression->parser, "j1", j1, 1);
   mupDefineFun1(expression->parser, "erf", erf, 1);
+  mupDefineFun1(expression->parser, "erfc", erfc, 1);
+  mupDefineFun1(expression->parser, "floor", floor, 1);
+  mupDefineFun2(expression->parser, "pow", pow, 1);
   while (*variables) {
     const size_t   length = strcspn(variables, " ");
     const Variable v = FindVariable(variables, length);
@@ -71,25 +76,6 @@ static void DefineNames(Expression expression, const char *variables)
       mupDefineVar(expression->parser, variableNames[v], expression->value + v);
     variables += length + (variables[length] == ' ');
   }
-}
-
-/* Rewrites x**2 and sin (x), which muParser refuses, without moving the other characters. */
-static void AcceptCommonSpellings(char *text)
-{
-  for (char *at = text; *at; at++) {
-    char *next = at + strspn(at, " ");
-
-    if (at[0] == '*' && at[1] == '*') at[0] = '^', at[1] = ' ';
-    else if (next > at && *next == '(') *at = '(', *next = ' ';
-  }
-}
-
-/* muParser would take a lone = as an assignment to the variable. */
-static const char *FindAssignment(const char *text)
-{
-  for (const char *at = strchr(text, '='); at; at = strchr(at + 1, '='))
-    if (at[1] != '=' && (at == text || !strchr("<>!=", at[-1]))) return at;
-  return NULL;
 }
 
 static PetscErrorCode SyntaxError(const char *label, const char *text, int position,
@@ -106,21 +92,29 @@ static PetscErrorCode SyntaxError(const char *label, const char *text, int posit
 static PetscErrorCode ReportParserError(muParserHandle_t parser, const char *label,
                                         const char *text, const char *variables)
 {
-  char reason[256];
+  const int code = mupGetErrorCode(parser), position = mupGetErrorPos(parser);
+  char      reason[256];
 
   PetscFunctionBeginUser;
-  if (mupGetErrorCode(parser) == UNKNOWN_TOKEN) {
-    snprintf(reason, sizeof reason, "'%.40s' is not known; %s%s", mupGetErrorToken(parser),
-             *variables ? "the variables here are " : "a constant is needed here", variables);
+  if (code == UNKNOWN_TOKEN) {
+    const char *token = mupGetErrorToken(parser);
+
+    if (strstr(text, ProgramFormat("%s(", token)))
+      snprintf(reason, sizeof reason, "'%.40s' is not a known function", token);
+    else
+      snprintf(reason, sizeof reason, "'%.40s' is not known; %s%s", token,
+               *variables ? "the variables here are " : "a constant is needed here", variables);
+  } else if (code == COMMA_OUTSIDE_CALL) {
+    snprintf(reason, sizeof reason, "these parentheses hold a comma; write decimals as 0.5");
   } else {
     snprintf(reason, sizeof reason, "%s", mupGetErrorMsg(parser));
     /* The message's own position counts from 0. */
-    char *position = strstr(reason, " found at ");
-    if (!position) position = strstr(reason, " at position");
-    if (!position) position = strstr(reason, " at expression position");
-    if (position) *position = '\0';
+    char *own = strstr(reason, " found at ");
+    if (!own) own = strstr(reason, " at position");
+    if (!own) own = strstr(reason, " at expression position");
+    if (own) *own = '\0';
   }
-  PetscCall(SyntaxError(label, text, mupGetErrorPos(parser), reason));
+  PetscCall(SyntaxError(label, text, position, reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,11 +129,10 @@ static PetscErrorCode Parse(const char *label, const char *text, const char *var
           strlen(text), EXPRESSION_MAX_LENGTH);
   PetscCall(PetscStrncpy(accepted, text, sizeof accepted));
   TextSimplify(accepted);
-  AcceptCommonSpellings(accepted);
-  const char *assignment = FindAssignment(accepted);
-  if (assignment)
-    PetscCall(SyntaxError(label, accepted, (int)(assignment - accepted),
-                          "= has no meaning; == compares"));
+  SpellingNormalize(accepted);
+  const Mistake mistake = SpellingFindMistake(accepted);
+  if (mistake.reason)
+    PetscCall(SyntaxError(label, accepted, (int)(mistake.at - accepted), mistake.reason));
 
   PetscCall(PetscNew(expression));
   muParserHandle_t parser = (*expression)->parser = mupCreate(muBASETYPE_FLOAT);

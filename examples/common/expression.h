@@ -1,4 +1,4 @@
-/* muParser expressions, with pi, j0, j1 and erf added, as Molt callbacks. */
+/* muParser expressions, with pi and a few functions added, as Molt callbacks. */
 #ifndef EXPRESSION_H
 #define EXPRESSION_H
 

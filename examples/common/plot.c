@@ -42,6 +42,14 @@ static Range Widen(Range range, PLFLT margin)
   return (Range){range.low - extra, range.high + extra};
 }
 
+/* PLplot's usual four digits would give one label to every tick of a narrow range. */
+static PLINT LabelDigits(Range range)
+{
+  const PLFLT size = fmax(fabs(range.low), fabs(range.high));
+
+  return (PLINT)fmax(4, ceil(log10(size / (range.high - range.low))) + 3);
+}
+
 static void SetColors(const PlotField *field)
 {
   static const PLINT red[] = {255, 30, 0, 213, 0, 204, 230, 86},
@@ -76,8 +84,7 @@ static PetscInt Locate(PetscInt n, const PetscReal x[], int sample, PetscReal *f
   return low;
 }
 
-/* Bilinear interpolation between the corners that are not blank, if they hold most of the weight.
- */
+/* Bilinear interpolation of the corners that are not blank, if they hold most of the weight. */
 static PetscReal Sample(const PlotField *field, int column, int row)
 {
   PetscReal      fx, fy, sum = 0, weights = 0;
@@ -100,6 +107,7 @@ static void DrawColorBar(const char *label, Range range)
   const char *const axis = "bcvtm";
   PLFLT             width, height;
 
+  plsyax(LabelDigits(range), 0);
   plcolorbar(&width, &height, PL_COLORBAR_IMAGE, PL_POSITION_RIGHT | PL_POSITION_OUTSIDE, 0.04, 0,
              0.04, 0.85, COLOR_PAPER, COLOR_INK, 1, 0, 0, 0, 0, 1, &labelSide, &label, 1, &axis,
              &tick, &subticks, &count, &values);
@@ -173,12 +181,16 @@ static void DrawPage(const Plot *plot)
 
   pladv(0);
   plschr(0, 0.8);
+  plsmaj(0, 0.6);
+  plsmin(0, 0.6);
   SetWindow(plot, &x, &y);
   if (plot->field) colors = DrawField(plot->field, x, y);
   for (PetscInt s = 0; s < plot->seriesCount; s++)
     DrawSeries(&plot->series[s], COLOR_SERIES + (PLINT)s);
   DrawLegend(plot);
   plcol0(COLOR_INK);
+  plsxax(LabelDigits(x), 0);
+  plsyax(LabelDigits(y), 0);
   plbox("bcinst", 0, 0, "bcinstv", 0, 0);
   pllab(plot->xLabel, plot->yLabel, plot->title);
   if (plot->field && plot->field->label) DrawColorBar(plot->field->label, colors);

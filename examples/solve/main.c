@@ -2,6 +2,7 @@
 #include "checkpoint.h"
 #include "files.h"
 #include "flags.h"
+#include "idle_flags.h"
 #include "progress.h"
 #include "stepping.h"
 #include "summary.h"
@@ -10,8 +11,8 @@ static const char help[] =
     "molt-solve solves, on a box or a curved domain, any subset of\n"
     "  u_t + v.grad u + H(grad u) + div f(u) = q lap u + lap g(u) + s,  or  u_tt = c^2 lap u + s\n"
     "Example: molt-solve -diffusion 1 -initial 'sin(pi*x)' -ts_max_time 0.1 -output u.png\n"
-    "An EXPR is a muParser expression, with pi, j0, j1 and erf added.\n\n" //
-    PROBLEM_HELP STEPPING_HELP FILES_HELP                                  //
+    "An EXPR is a muParser expression, with pi, j0, j1, erf, erfc, floor and pow added.\n\n" //
+    PROBLEM_HELP STEPPING_HELP FILES_HELP                                                    //
     "Reports:\n"
     "  -exact EXPR(x,y,z,t)     print the error\n"
     "  -refine L                solve L more times, halving h and dt; print errors and orders\n"
@@ -75,8 +76,7 @@ static PetscErrorCode ServeErrorMonitor(Job *job)
 
 static PetscErrorCode SetUpLevel(Job *job, PetscInt level, Progress *progress)
 {
-  Simulation  *simulation = &job->simulation;
-  const Terms *terms = &job->problem.terms;
+  Simulation *simulation = &job->simulation;
 
   PetscFunctionBeginUser;
   PetscCall(SimulationCreate(&job->problem, simulation));
@@ -88,8 +88,9 @@ static PetscErrorCode SetUpLevel(Job *job, PetscInt level, Progress *progress)
   PetscCall(FilesWatch(&job->files, simulation));
   PetscCall(ProgressAttach(simulation->ts, progress));
   PetscCall(ProgramCheckFlags());
-  Require(TermsHaveSpeed(terms) || TermsHaveDiffusion(terms) || terms->source,
+  Require(!TermsAreEmpty(&job->problem.terms),
           "the equation has no terms; give one, such as -diffusion 1 (see -help intro)");
+  if (level == 0) PetscCall(WarnOfIdleFlags(&job->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

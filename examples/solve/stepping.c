@@ -28,10 +28,6 @@ PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS
   PetscCall(FlagReals("-ts_dt", 1, &askedDt, &dtGiven));
   PetscCall(FlagReals("-molt_cfl", 1, &cfl, &cflGiven));
   Require(askedDt > 0, "the time step -ts_dt must be positive, not %g", askedDt);
-  if (dtGiven && cflGiven && TermsHaveSpeed(terms))
-    PetscCall(
-        PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR,
-                     "Warning: -molt_cfl sets the step; -ts_dt counts only while nothing moves\n"));
 
   const PetscBool defaultCFL = (PetscBool)(!dtGiven && !cflGiven && TermsHaveSpeed(terms));
   if (defaultCFL) PetscCall(MoltSetCFL(molt, DEFAULT_CFL));
@@ -52,6 +48,10 @@ static PetscErrorCode CheckTimeSpan(TS ts, PetscReal start)
   PetscCall(TSGetTimeSpan(ts, &count, &times));
   Require(!count || times[0] >= start - 1e-14 * fabs(start),
           "-ts_time_span begins at %g, before the run's start at t = %.15g", times[0], start);
+  for (PetscInt i = 1; i < count; i++)
+    Require(times[i] > times[i - 1],
+            "-ts_time_span must increase, but %g follows %g; write decimals as 0.5", times[i],
+            times[i - 1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,16 +6,22 @@ PetscInt TermsFieldCount(const Terms *terms)
   return terms->waveSpeed ? 2 : 1;
 }
 
-PetscBool TermsHaveSpeed(const Terms *terms)
+PetscBool TermsHaveFlow(const Terms *terms)
 {
   for (int axis = 0; axis < 3; axis++)
     if (terms->velocity[axis] || terms->flux[axis]) return PETSC_TRUE;
-  return (PetscBool)(terms->hamiltonian || terms->waveSpeed);
+  return (PetscBool)(terms->hamiltonian != NULL);
 }
 
-PetscBool TermsHaveDiffusion(const Terms *terms)
+PetscBool TermsHaveSpeed(const Terms *terms)
 {
-  return (PetscBool)(terms->diffusion || terms->diffusionOf);
+  return (PetscBool)(TermsHaveFlow(terms) || terms->waveSpeed);
+}
+
+PetscBool TermsAreEmpty(const Terms *terms)
+{
+  return (PetscBool)(!TermsHaveSpeed(terms) && !terms->diffusion && !terms->diffusionOf &&
+                     !terms->source);
 }
 
 PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)

@@ -26,7 +26,8 @@ PetscErrorCode TermsDestroy(Terms *terms);
 /* A wave has u and its rate; any other equation has u. */
 PetscInt TermsFieldCount(const Terms *terms);
 
-PetscBool TermsHaveSpeed(const Terms *terms);
-PetscBool TermsHaveDiffusion(const Terms *terms);
+PetscBool TermsHaveFlow(const Terms *terms);  /* a velocity, a flux or a Hamiltonian */
+PetscBool TermsHaveSpeed(const Terms *terms); /* a flow or a wave */
+PetscBool TermsAreEmpty(const Terms *terms);
 
 #endif

@@ -1,9 +1,10 @@
 """Flags, expressions and files as people type and save them."""
 import math
+import re
 from pathlib import Path
 
 import pytest
-from molt_solve import HEAT, refusal, solve
+from molt_solve import HEAT, refusal, run, solve
 
 AT_START = "-diffusion 1 -da_grid_x 21 -ts_max_time 0"
 
@@ -15,6 +16,8 @@ AT_START = "-diffusion 1 -da_grid_x 21 -ts_max_time 0"
     ("-initial 'sqrt (x)**4 + _pi'", math.pi, math.pi + 1),
     ("-initial 'max(x,0.5)*(x<=1)'", 0.5, 1),
     ("-initial 'erf(x)+j0(0)+j1(0)'", 1, 1 + math.erf(1)),
+    ("-initial 'erfc(0)+floor(2.5*x)+pow(2,3)*sin(π*x/2)'", 1, 11),
+    ("-initial '0.2<x && x<0.4 ? min(0,5*x-9) : (x>0.5)*max(x, 0, 5)'", -7.75, 5),
 ])
 def test_spellings(flags, minimum, maximum):
     result = solve(f"{AT_START} {flags}")
@@ -23,12 +26,17 @@ def test_spellings(flags, minimum, maximum):
 
 @pytest.mark.parametrize("flags, message", [
     ("-initial 0,5", "write decimals as 0.5"),
+    ("-initial '(0,5)*x'", "write decimals as 0.5"),
+    ("-initial 'max(sin(x),0,5)'", "character 13: write decimals as 0.5"),
+    ("-ts_time_span 0,0,5", "-ts_time_span must increase"),
     ("-ts_dt 0,5", "write decimals as 0.5"),
     ("-domain 0,0,5", "-domain takes 2 numbers"),
     ("-initial 'sin(pi*X)'", "character 8: 'X' is not known; the variables here are x t"),
     ("-initial y", "'y' is not known"),
     ("-diffusion x", "a constant is needed"),
     ("-initial '1+2x'", "1+2>>>x"),
+    ("-initial 'sine(x)'", "'sine' is not a known function"),
+    ("-initial '0.2<=abs(x)<0.4'", "character 4: comparisons do not chain"),
     ("-initial 'x=1'", "== compares"),
     ("-initial " + "x+" * 2000 + "x", "4001 characters; the limit is 4000"),
     ("-initial x + 1", "put quotes around"),
@@ -42,11 +50,24 @@ def test_spellings(flags, minimum, maximum):
     ("-da_grid_x 20.5", "whole number"),
     ("-grid_x 'sin(3*s)'", "-grid_x must increase, but point 11"),
     ("-grid_x '2*s' -domain 0,1", "-domain has x from 0 to 1"),
+    ("-da_processors_x 2", "need 2 ranks, but this run has 1"),
     ("-refine 2", "-refine needs -exact"),
     ("-options_file missing.opts", "cannot read missing.opts"),
 ], ids=lambda text: text[:30])
 def test_bad_flags_are_named(flags, message):
     assert message in refusal(f"{HEAT} {flags}")
+
+
+@pytest.mark.parametrize("flags, warned", [
+    ("-molt_quadrature weno -molt_filter 0 -molt_corrections 0", "-molt_quadrature -molt_filter"),
+    ("-velocity_x 1 -bc periodic -molt_quadrature weno -molt_corrections 0 -molt_cfl 1",
+     "-ts_dt -molt_corrections"),
+    ("-molt_alpha 9 -molt_beta 1", "-molt_beta"),
+])
+def test_scheme_flags_without_effect_warn(flags, warned):
+    result = run(f"{HEAT} {flags}")
+    assert result.returncode == 0
+    assert re.findall(r"Warning: (-\w+)", result.stderr) == warned.split()
 
 
 OPTIONS = """# Wärme

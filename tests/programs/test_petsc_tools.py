@@ -18,7 +18,7 @@ def test_help_lists_flags_and_solves_nothing():
 
 
 def test_manual_has_every_flag_of_the_help():
-    flags = set(re.findall(r" (-[a-z_]{2,})", output("-help intro")))
+    flags = set(re.findall(r" (-[a-z_]{2,})", output("-h intro")))
     manual = (SOURCE / "docs" / "molt-solve.md").read_text()
     assert len(flags) > 40
     assert [flag for flag in flags if not re.search(r"_[xyz](lo|hi)?\b|_[xyz]_", flag)
