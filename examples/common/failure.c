@@ -22,9 +22,11 @@ static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function,
                                   PetscErrorCode code, PetscErrorType type, const char *message,
                                   void *ctx)
 {
-  (void)comm, (void)line, (void)function, (void)file, (void)ctx;
+  (void)comm, (void)line, (void)file, (void)ctx;
   if (type == PETSC_ERROR_REPEAT) return code;
-  if (code == PETSC_ERR_MEM) message = "out of memory; use a smaller grid or more machines";
+  /* PETSc 3.18's allocator passes its arguments out of order, so the code is not enough. */
+  if (code == PETSC_ERR_MEM || (function && strcmp(function, "PetscMallocAlign") == 0))
+    message = "out of memory; use a smaller grid or more machines";
   if (!message || strlen(message) < 2) (void)PetscErrorMessage(code, &message, NULL);
   if (!message) return code;
   if (writtenFile) snprintf(caught, sizeof caught, "cannot write %s: %s", writtenFile, message);

@@ -18,7 +18,7 @@ enum {
 };
 
 /* The part of the page inside the axes: left, right, bottom, top. */
-static const PLFLT frame[] = {0.12, 0.82, 0.11, 0.91};
+static const PLFLT frame[] = {0.14, 0.82, 0.11, 0.88};
 
 typedef struct {
   PLFLT low, high;
@@ -175,6 +175,19 @@ static void SetWindow(const Plot *plot, Range *x, Range *y)
   plwind(x->low, x->high, y->low, y->high);
 }
 
+static void DrawAxes(const Plot *plot, Range x, Range y)
+{
+  PLINT mostDigits, digits;
+
+  plcol0(COLOR_INK);
+  plsxax(LabelDigits(x), 0);
+  plsyax(LabelDigits(y), 0);
+  plbox("bcinst", 0, 0, "bcinstv", 0, 0);
+  pllab(plot->xLabel, "", plot->title);
+  plgyax(&mostDigits, &digits);
+  plmtex("l", fmax(5, 2.5 + 0.75 * digits), 0.5, 0.5, plot->yLabel);
+}
+
 static void DrawPage(const Plot *plot)
 {
   Range x, y, colors = {0, 1};
@@ -188,11 +201,7 @@ static void DrawPage(const Plot *plot)
   for (PetscInt s = 0; s < plot->seriesCount; s++)
     DrawSeries(&plot->series[s], COLOR_SERIES + (PLINT)s);
   DrawLegend(plot);
-  plcol0(COLOR_INK);
-  plsxax(LabelDigits(x), 0);
-  plsyax(LabelDigits(y), 0);
-  plbox("bcinst", 0, 0, "bcinstv", 0, 0);
-  pllab(plot->xLabel, plot->yLabel, plot->title);
+  DrawAxes(plot, x, y);
   if (plot->field && plot->field->label) DrawColorBar(plot->field->label, colors);
 }
 

@@ -46,8 +46,11 @@ static PetscErrorCode ReadJob(Job *job)
   PetscCall(FlagInteger("-refine", 0, 24, &job->refinements, NULL));
   Require(!job->refinements || job->exact, "-refine needs -exact, to measure the errors");
   Require(!job->refinements || !job->files.restart, "-refine cannot start from a checkpoint");
-  PetscCall(
-      AxesCheckSize(&job->problem.axes, TermsFieldCount(&job->problem.terms), job->refinements));
+
+  /* Writing a file takes at least one more field's memory, which must not run out at the end. */
+  const PetscInt forFiles = job->files.output || job->files.save;
+  PetscCall(AxesCheckSize(&job->problem.axes, TermsFieldCount(&job->problem.terms) + forFiles,
+                          job->refinements));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,5 @@
 """A problem that cannot be solved ends with its cause and a non-zero status, on any rank count."""
+import resource
 import subprocess
 
 import pytest
@@ -56,6 +57,19 @@ def test_lost_output_fails():
                                 timeout=HANG_SECONDS)
     assert result.returncode == 1
     assert "standard output" in result.stderr
+
+
+@pytest.mark.parametrize("flags, message", [
+    ("-da_grid_x 5000", "of memory, and there are 1.5 GB"),
+    ("-da_grid_x 3400 -save state", "of memory, and there are 1.5 GB"),
+    ("-da_grid_x 3400 -ts_type rk -ts_rk_type 5dp", "out of memory"),
+])
+def test_lack_of_memory_is_named(flags, message):
+    result = subprocess.run(
+        command(f"{HEAT} -dim 2 {flags}"), capture_output=True, text=True, timeout=HANG_SECONDS,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1_500_000_000,) * 2))
+    assert result.returncode == 1
+    assert message in result.stderr
 
 
 def test_traceback_on_request():
