@@ -43,6 +43,12 @@ typedef struct {
   /* sum += sign sigma^power level, for power 1 or 2 */
   void (*addFiltered)(const WenoRule *rule, PetscInt rows, const Row *smoothness, int power,
                       double sign, const Row *level, Row *sum);
+  /* For the wide filter. Replaces G_2 by xi G_2 + xi^2 (ofThird G_3 + ofZ z), and G_3 by
+     r^2 / (1 + r^2), with r = (G_3 - z)^2 / ((G_2^2 + G_3^2 + z^2) / 100 + floor). */
+  void (*senseFronts)(PetscInt rows, double floor, double ofThird, double ofZ,
+                      const Row *smoothness, Row *second, Row *third, const Row *minusZ);
+  /* sum += (1 - damping) level */
+  void (*addDamped)(PetscInt rows, const Row *damping, const Row *level, Row *sum);
   /* Replaces the fluxes at the downwind faces by their differences; needs one ghost row upwind. */
   void (*differenceFluxes)(const WenoRule *rule, PetscInt rows, Row *flux);
 } WenoKernels;

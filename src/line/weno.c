@@ -6,6 +6,8 @@ enum {
   CUBIC_POINTS = CUBIC_TERMS + 1
 };
 
+static const double wideBelow = 1.9; /* nu */
+
 PetscErrorCode FaceLineCreate(const Line *points, int step, Line *faces)
 {
   PetscFunctionBegin;
@@ -26,6 +28,13 @@ static void ToDifferences(int count, const double weights[], const double width[
     partial -= weights[j];
     result[j] = scale * partial * width[j];
   }
+}
+
+/* A kink needs xi only if the slope turns by more than the data's typical slope. On a flux with a
+   wide kernel, xi would feed on the roughness that it makes, and round-off would grow. */
+static double FilterFloor(const WenoRule *rule, double nu)
+{
+  return !rule->conservative ? 3e6 : nu < wideBelow ? 1e30 : 2000;
 }
 
 static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow *row)
@@ -61,14 +70,7 @@ static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow
   row->linear[1] = 1 - row->linear[0] - row->linear[2];
   row->decay = exp(-nu);
   row->inverseWidth = 1 / cell;
-}
-
-/* The filter feeds on the roughness that it makes, so it should act no sooner than it must. A jump
-   needs it sooner the wider the kernel is. A kink needs it only if the slope turns by more than the
-   data's typical slope. */
-static double FilterFloor(const WenoRule *rule, double nu)
-{
-  return rule->conservative ? 2000 * fmin(1, pow(nu / 2, 4)) : 3e6;
+  row->filterFloor = FilterFloor(rule, nu);
 }
 
 PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, PetscInt rows)
@@ -78,7 +80,7 @@ PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, P
   PetscFunctionBegin;
   if (!rule->row) PetscCall(PetscMalloc1(distinct, &rule->row));
   rule->uniform = !decay->line->x;
-  rule->filterFloor = FilterFloor(rule, decay->alpha * decay->line->finestSpacing);
+  rule->wide = rule->conservative && decay->alpha * decay->line->finestSpacing < wideBelow;
   for (PetscInt i = 0; i < distinct; i++)
     SetRow(rule, decay, rule->step > 0 ? first + i : first + rows - 1 - i, &rule->row[i]);
   PetscFunctionReturn(PETSC_SUCCESS);

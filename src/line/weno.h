@@ -21,6 +21,7 @@ typedef struct {
   double second[CUBICS][CUBIC_TERMS], third[CUBICS][CUBIC_TERMS]; /* S = second^2 + third^2 */
   double decay;
   double inverseWidth; /* conservative: the mean spacing over the point's own width */
+  double filterFloor;  /* xi ignores roughness below this many epsilons */
 } WenoRow;
 
 typedef struct {
@@ -28,7 +29,7 @@ typedef struct {
   bool     uniform, conservative;
   bool     selects; /* ENO: the quintic if all three are alike, otherwise the smoothest cubic */
   double   inverseEpsilon; /* 0 gives the quintic everywhere */
-  double   filterFloor;    /* the filter ignores roughness below this many epsilons */
+  bool     wide;           /* the kernel spans cells somewhere, and a flux needs the wide filter */
   WenoRow *row;            /* in sweep order, with one more row past the end */
 } WenoRule;
 

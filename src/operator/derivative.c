@@ -7,6 +7,11 @@ static bool IsSecond(const Derivative *derivative)
   return derivative->type == MOLT_OPERATOR_DXX;
 }
 
+static int ArraysPerTile(Quadrature quadrature)
+{
+  return quadrature.conservative && quadrature.filter ? 5 : 2 + quadrature.nonlinear;
+}
+
 static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
                              Quadrature quadrature, Derivative **result)
 {
@@ -20,7 +25,7 @@ static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
   derivative->order = 3;
   derivative->stabilize = true;
   derivative->end[LOW].a = derivative->end[HIGH].a = 1;
-  PetscCall(TilingSetUp(&derivative->tiling, grid, direction, 2 + quadrature.nonlinear));
+  PetscCall(TilingSetUp(&derivative->tiling, grid, direction, ArraysPerTile(quadrature)));
   /* A quintic at an inflow has a growing mode once nu passes 30; a quartic has none. */
   PetscCall(HaloSetUp(&derivative->halo, &derivative->tiling,
                       IsSecond(derivative) ? -1 : UpwindEnd(derivative)));

@@ -5,23 +5,18 @@
 enum {
   LEVEL,
   SUM,
-  SMOOTHNESS
+  SMOOTHNESS,
+  THIRD, /* these two are for the wide filter */
+  MINUS_Z
 };
 
-/* Finishes a level and adds it to the sum, through the filter if there is one. */
-static PetscErrorCode FinishAndAdd(const Derivative *derivative, const Batch *batch, Level level,
-                                   int power)
+/* Adds a finished level to the sum through the filter. */
+static void AddFiltered(const Derivative *derivative, const Batch *batch, int power, double sign)
 {
-  const bool filters = derivative->quadrature.filter;
-
-  PetscFunctionBegin;
-  level.sum = filters ? NO_ARRAY : SUM;
-  PetscCall(LevelFinish(derivative, batch, level));
-  for (int t = 0; t < batch->tiles && filters; t++)
+  for (int t = 0; t < batch->tiles; t++)
     derivative->tiling.grid->kernels->weno->addFiltered(
-        &derivative->weno, BatchRows(batch, t), BatchArray(batch, t, SMOOTHNESS), power, level.sign,
+        &derivative->weno, BatchRows(batch, t), BatchArray(batch, t, SMOOTHNESS), power, sign,
         BatchArray(batch, t, LEVEL), BatchArray(batch, t, SUM));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Adds factor times the flux's level p at the face next to an end. It is the integral of w_p, so it
@@ -57,12 +52,22 @@ static void AddEnd(const Derivative *derivative, const Batch *batch, int end, in
   else AddLevelEnd(derivative, batch, end, p, factor, values);
 }
 
-/* Adds z = I_L w_3 + z_b exp(-alpha (b - x)), which is w_3 - D_L w_3. With z_b = (1 - mu) w_3(b),
-   a step longer than the crossing time stays stable. */
-static PetscErrorCode AddStabilisedLevel(const Derivative *derivative, const Batch *batch)
+/* Adds factor times the end values of the array that was last swept. */
+static void AddOwnEnd(const Derivative *derivative, const Batch *batch, int end, double factor,
+                      double values[])
+{
+  const double *own = (const double *)HaloEndRow(&derivative->halo, batch, end, 0);
+
+  for (int l = 0; l < batch->lines; l++) values[l] += factor * own[l];
+}
+
+/* -z = D_L w_3 - w_3, where z = I_L w_3 + z_b exp(-alpha (b - x)). With z_b = (1 - mu) w_3(b), a
+   step longer than the crossing time stays stable. */
+static PetscErrorCode FormMinusZ(const Derivative *derivative, const Batch *batch, int source,
+                                 int result, int sum)
 {
   const int    downwind = !UpwindEnd(derivative);
-  const Level  minusZ = {downwind, LEVEL, LEVEL, -1, SUM, -1};
+  const Level  minusZ = {downwind, source, result, -1, sum, -1};
   const double share = 1 - derivative->carry.line;
 
   PetscFunctionBegin;
@@ -71,12 +76,8 @@ static PetscErrorCode AddStabilisedLevel(const Derivative *derivative, const Bat
   if (start && derivative->end[downwind].terms) /* downwind, odd derivatives change sign */
     AddEnd(derivative, batch, downwind, 3, derivative->quadrature.conservative ? -share : share,
            start);
-  else if (start) {
-    const double *own = (const double *)HaloEndRow(&derivative->halo, batch, downwind, 0);
-
-    for (int l = 0; l < batch->lines; l++) start[l] = -share * own[l];
-  }
-  PetscCall(FinishAndAdd(derivative, batch, minusZ, 2));
+  else if (start) AddOwnEnd(derivative, batch, downwind, -share, start);
+  PetscCall(LevelFinish(derivative, batch, minusZ));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,25 +115,87 @@ static PetscErrorCode DifferenceFluxes(const Derivative *derivative, const Batch
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FormLevel(const Derivative *derivative, const Batch *batch, int p, int source,
+                                int result, int sum)
+{
+  const Level level = {UpwindEnd(derivative), source, result, 0, sum, 1};
+
+  PetscFunctionBegin;
+  if (p == 1 && derivative->quadrature.nonlinear) PetscCall(SweepNonlinear(derivative, batch));
+  else PetscCall(LevelSweep(derivative, batch, level));
+  double *start = LevelStartValues(derivative, batch, level.from);
+  if (start) AddEnd(derivative, batch, level.from, p, 1, start);
+  PetscCall(LevelFinish(derivative, batch, level));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddHigherLevels(const Derivative *derivative, const Batch *batch)
+{
+  const bool filters = derivative->quadrature.filter, stabilised = derivative->stabilize;
+  const int  sum = filters ? NO_ARRAY : SUM;
+
+  PetscFunctionBegin;
+  PetscCall(FormLevel(derivative, batch, 2, SUM, LEVEL, sum));
+  if (filters) AddFiltered(derivative, batch, 1, 1);
+  if (derivative->order == 2) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FormLevel(derivative, batch, 3, LEVEL, LEVEL, stabilised ? NO_ARRAY : sum));
+  if (stabilised) PetscCall(FormMinusZ(derivative, batch, LEVEL, LEVEL, sum));
+  if (filters) AddFiltered(derivative, batch, 2, stabilised ? -1 : 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Replaces an array by its mean over the kernel on both sides, (D_L - 1) (D_R - 1). */
+static PetscErrorCode Spread(const Derivative *derivative, const Batch *batch, int array)
+{
+  PetscFunctionBegin;
+  for (int n = 0; n < 2; n++) {
+    const Level level = {
+        n ? !UpwindEnd(derivative) : UpwindEnd(derivative), array, array, -1, NO_ARRAY, 1};
+
+    PetscCall(LevelSweep(derivative, batch, level));
+    double *start = LevelStartValues(derivative, batch, level.from);
+    if (start) AddOwnEnd(derivative, batch, level.from, -1, start);
+    PetscCall(LevelFinish(derivative, batch, level));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A wide kernel rings at any front that is narrower than itself, however smooth on the grid. There
+   G_3 - z, a third difference at the kernel's scale, is not small beside the lower ones. The
+   damping that follows from that is spread over the kernel, so its derivative stays bounded. */
+static PetscErrorCode AddHigherLevelsWide(const Derivative *derivative, const Batch *batch)
+{
+  const WenoKernels *kernels = derivative->tiling.grid->kernels->weno;
+  const double       nu = DerivativeAlpha(derivative) * derivative->decay.line->meanSpacing;
+  const double       floor = 1 / (derivative->weno.inverseEpsilon * nu * nu);
+  const bool         third = derivative->order == 3;
+
+  PetscFunctionBegin;
+  PetscCall(FormLevel(derivative, batch, 2, SUM, LEVEL, NO_ARRAY));
+  PetscCall(FormLevel(derivative, batch, 3, LEVEL, THIRD, NO_ARRAY));
+  PetscCall(FormMinusZ(derivative, batch, THIRD, MINUS_Z, NO_ARRAY));
+  for (int t = 0; t < batch->tiles; t++)
+    kernels->senseFronts(BatchRows(batch, t), floor, third && !derivative->stabilize,
+                         third && derivative->stabilize, BatchArray(batch, t, SMOOTHNESS),
+                         BatchArray(batch, t, LEVEL), BatchArray(batch, t, THIRD),
+                         BatchArray(batch, t, MINUS_Z));
+  PetscCall(Spread(derivative, batch, THIRD));
+  for (int t = 0; t < batch->tiles; t++)
+    kernels->addDamped(BatchRows(batch, t), BatchArray(batch, t, THIRD),
+                       BatchArray(batch, t, LEVEL), BatchArray(batch, t, SUM));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FirstDerivativeLevels(const Batch *batch, void *ctx)
 {
   const Derivative *derivative = (const Derivative *)ctx;
-  const int         upwind = UpwindEnd(derivative);
-  const bool        stabilised = derivative->order == 3 && derivative->stabilize;
+  const bool        wide =
+      derivative->quadrature.filter && derivative->weno.wide && derivative->weno.inverseEpsilon > 0;
 
   PetscFunctionBegin;
-  for (int p = 1; p <= derivative->order; p++) {
-    /* w_1 starts the sum. The later levels take the input's place. */
-    const Level level = {upwind, p == 2 ? SUM : LEVEL, p == 1 ? SUM : LEVEL, 0, NO_ARRAY, 1};
-
-    if (p == 1 && derivative->quadrature.nonlinear) PetscCall(SweepNonlinear(derivative, batch));
-    else PetscCall(LevelSweep(derivative, batch, level));
-    double *start = LevelStartValues(derivative, batch, upwind);
-    if (start) AddEnd(derivative, batch, upwind, p, 1, start);
-    if (p == 1 || (p == 3 && stabilised)) PetscCall(LevelFinish(derivative, batch, level));
-    else PetscCall(FinishAndAdd(derivative, batch, level, p - 1));
-  }
-  if (stabilised) PetscCall(AddStabilisedLevel(derivative, batch));
+  PetscCall(FormLevel(derivative, batch, 1, LEVEL, SUM, NO_ARRAY));
+  if (derivative->order > 1)
+    PetscCall(wide ? AddHigherLevelsWide(derivative, batch) : AddHigherLevels(derivative, batch));
   if (derivative->quadrature.conservative) PetscCall(DifferenceFluxes(derivative, batch));
   SetInflowSlope(derivative, batch);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -26,7 +26,7 @@ static double Quadratic(double p, double q)
   return (p * p + q * q) / 2;
 }
 
-static PetscErrorCode CheckShape(Layout shape)
+static PetscErrorCode CheckShape(Layout shape, double cfl)
 {
   const Equation equations[] = {
       {{.sides = "P"}, Blob, .flux = Square},
@@ -48,12 +48,12 @@ static PetscErrorCode CheckShape(Layout shape)
       equation[r].layout.spacing = equations[e].layout.spacing;
       equation[r].layout.serial = r;
       PetscCall(EquationCreate(&equation[r], &runs[r]));
-      PetscCall(MoltSetCFL(runs[r].molt, equation[r].potential ? PETSC_DECIDE : 2));
-      PetscCall(RunSteps(&runs[r], 2.0 / shape.points[0], 4));
+      PetscCall(MoltSetCFL(runs[r].molt, equation[r].potential ? PETSC_DECIDE : cfl));
+      PetscCall(RunSteps(&runs[r], 2.0 / shape.points[0], shape.dim == 1 ? 20 : 4));
     }
     PetscCall(CompareWithSerial(runs[0].da, runs[0].u, runs[1].u, &difference));
-    CHECK(difference < 1e-10, "equation %d in %dD, ranks %d x %d x %d: difference %.1e", e,
-          shape.dim, shape.ranks[0], shape.ranks[1], shape.ranks[2], difference);
+    CHECK(difference < 1e-10, "equation %d in %dD, CFL %g, ranks %d x %d x %d: difference %.1e", e,
+          shape.dim, cfl, shape.ranks[0], shape.ranks[1], shape.ranks[2], difference);
     for (int r = 0; r < 2; r++) PetscCall(RunDestroy(&runs[r]));
   }
   PetscFunctionReturn(0);
@@ -65,9 +65,11 @@ PetscErrorCode RunTests(void)
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
-  PetscCall(CheckShape((Layout){1, {601}, .ranks = {size}}));
+  PetscCall(CheckShape((Layout){1, {601}, .ranks = {size}}, 2));
+  PetscCall(CheckShape((Layout){1, {601}, .ranks = {size}}, 8));
   for (int x = 1; x <= size; x++)
-    if (size % x == 0) PetscCall(CheckShape((Layout){2, {37, 23}, .ranks = {x, size / x}}));
-  PetscCall(CheckShape((Layout){3, {11, 9, 13}, .ranks = {1, 1, size}}));
+    if (size % x == 0)
+      PetscCall(CheckShape((Layout){2, {37, 23}, .ranks = {x, size / x}}, 2 + 6 * (x > 1)));
+  PetscCall(CheckShape((Layout){3, {11, 9, 13}, .ranks = {1, 1, size}}, 5));
   PetscFunctionReturn(0);
 }

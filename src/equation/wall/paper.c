@@ -30,26 +30,24 @@ bool IsOnData(Molt molt, const Field *field, const Wall *wall, PetscInt line, co
           fabs(molt->step.dt * point[field->problem.rateField] - change) <= tolerance);
 }
 
-/* The terms of one point's polynomial, in the window's units; false if they are implausible. */
-static bool LongJet(double weights[LONG_JET][LONG_JET], double samples[LONG_JET][POINT_BATCH],
-                    PetscInt i, double jet[LONG_JET])
+/* Fills in one point's terms, in the window's units. Returns the last two against the samples'
+   range, which is small if the polynomial has converged. */
+static double LongJet(double weights[LONG_JET][LONG_JET], double samples[LONG_JET][POINT_BATCH],
+                      PetscInt i, double jet[LONG_JET])
 {
-  double range = 0, largest = 0;
+  double range = 0;
 
   for (int r = 1; r < LONG_JET; r++) {
     jet[r] = 0;
     for (int s = 1; s < LONG_JET; s++) jet[r] += weights[r][s] * (samples[s][i] - samples[0][i]);
     range = fmax(range, fabs(samples[r][i] - samples[0][i]));
-    largest = fmax(largest, fabs(jet[r]));
   }
-  return largest <= Factorial(LONG_JET / 2) * range;
+  return (fabs(jet[LONG_JET - 2]) + fabs(jet[LONG_JET - 1])) / range;
 }
 
-PetscErrorCode RefineWaveRows(Molt molt, const Field *field, Wall *wall)
+static PetscErrorCode SetRowsIfSmooth(Molt molt, Wall *wall, double length, double tolerance)
 {
   const PetscInt lines = WallLines(wall);
-  const double   alpha = field->choice[SECOND][wall->direction].alpha, dt = molt->step.dt;
-  const double   length = fmax(dt, 2 / (alpha * field->problem.waveSpeed));
   double         times[LONG_JET], weights[LONG_JET][LONG_JET];
 
   PetscFunctionBegin;
@@ -64,12 +62,24 @@ PetscErrorCode RefineWaveRows(Molt molt, const Field *field, Wall *wall)
       PetscCall(
           WallData(batch.count, molt->step.time + length * times[s], batch.x, samples[s], wall));
     for (PetscInt i = 0; i < batch.count; i++) {
-      if (!LongJet(weights, samples, i, jet)) continue;
+      if (!(LongJet(weights, samples, i, jet) < tolerance)) continue;
       for (int row = 1; row < wall->rows.count; row++)
         for (int r = 0; r < JET && 2 * row + r < LONG_JET; r++)
           WallJets(wall, row)[r * lines + first + i] =
-              jet[2 * row + r] * pow(dt, r) / pow(length, 2 * row + r);
+              jet[2 * row + r] * pow(molt->step.dt, r) / pow(length, 2 * row + r);
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A window twice as long has far less round-off, where g is smooth enough for it. */
+PetscErrorCode RefineWaveRows(Molt molt, const Field *field, Wall *wall)
+{
+  const double alpha = field->choice[SECOND][wall->direction].alpha;
+  const double length = fmax(molt->step.dt, 1 / (alpha * field->problem.waveSpeed));
+
+  PetscFunctionBegin;
+  PetscCall(SetRowsIfSmooth(molt, wall, length, 100));
+  PetscCall(SetRowsIfSmooth(molt, wall, 2 * length, 0.05));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

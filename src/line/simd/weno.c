@@ -66,7 +66,7 @@ SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, R
                            bool selects)
 {
   const ptrdiff_t step = rule->step, start = step > 0 ? 0 : rows - 1;
-  const double    inverseEpsilon = rule->inverseEpsilon, filterFloor = rule->filterFloor;
+  const double    inverseEpsilon = rule->inverseEpsilon;
   const WenoRow   shared = rule->row[0];
   Vector          r[VECTORS] = {{0}};
 
@@ -87,7 +87,7 @@ SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, R
         squared[cubic] = s[cubic] * s[cubic];
         local[cubic] = Form(c->local[cubic], a + cubic);
       }
-      AT(smoothness + at, v) = Smoothness(s, filterFloor);
+      AT(smoothness + at, v) = Smoothness(s, c->filterFloor);
       if (i == rows) continue; /* the row past the end is only for the filter */
       r[v] = (selects ? Select(c, local, s) : Blend(c, local, squared)) + c->decay * r[v];
       AT(out + at - GHOSTS * step, v) = r[v];
@@ -123,6 +123,26 @@ static void AddFiltered(const WenoRule *rule, PetscInt rows, const Row *smoothne
     }
 }
 
+static void SenseFronts(PetscInt rows, double floor, double ofThird, double ofZ,
+                        const Row *smoothness, Row *second, Row *third, const Row *minusZ)
+{
+  for (PetscInt i = 0; i < rows; i++)
+    FOR_EACH_VECTOR (v) {
+      const Vector g2 = AT(second + i, v), g3 = AT(third + i, v), z = -AT(minusZ + i, v);
+      const Vector ratio = (g3 - z) * (g3 - z) / (0.01 * (g2 * g2 + g3 * g3 + z * z) + floor);
+      const Vector xi = AT(smoothness + i, v);
+
+      AT(second + i, v) = xi * (g2 + xi * (ofThird * g3 + ofZ * z));
+      AT(third + i, v) = 1 - 1 / (1 + ratio * ratio);
+    }
+}
+
+static void AddDamped(PetscInt rows, const Row *damping, const Row *level, Row *sum)
+{
+  for (PetscInt i = 0; i < rows; i++)
+    FOR_EACH_VECTOR (v) AT(sum + i, v) += (1 - AT(damping + i, v)) * AT(level + i, v);
+}
+
 static void DifferenceFluxes(const WenoRule *rule, PetscInt rows, Row *flux)
 {
   const ptrdiff_t step = rule->step;
@@ -136,4 +156,5 @@ static void DifferenceFluxes(const WenoRule *rule, PetscInt rows, Row *flux)
 }
 
 extern const WenoKernels FOR_THIS_ISA(weno);
-const WenoKernels        FOR_THIS_ISA(weno) = {Sweep, AddFiltered, DifferenceFluxes};
+const WenoKernels        FOR_THIS_ISA(weno) = {Sweep, AddFiltered, SenseFronts, AddDamped,
+                                               DifferenceFluxes};
