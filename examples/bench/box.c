@@ -5,6 +5,11 @@ PetscReal BoxPoints(const Box *box)
   return pow(box->n, box->dim);
 }
 
+PetscInt BoxRanks(const Box *box)
+{
+  return PetscMax(box->ranks[0], 1) * PetscMax(box->ranks[1], 1) * PetscMax(box->ranks[2], 1);
+}
+
 PetscReal BoxSpacing(const Box *box)
 {
   return 1.0 / (box->periodic ? box->n : box->n - 1);
@@ -65,13 +70,12 @@ PetscErrorCode BoxCreateDM(const Box *box, DM *da)
 
   PetscFunctionBeginUser;
   for (int d = 0; d < 3; d++) ranks[d] = PetscMax(box->ranks[d], 1);
-  PetscCall(
-      DMDACreate(ranks[0] * ranks[1] * ranks[2] > 1 ? PETSC_COMM_WORLD : PETSC_COMM_SELF, da));
+  PetscCall(DMDACreate(BoxRanks(box) > 1 ? PETSC_COMM_WORLD : PETSC_COMM_SELF, da));
   PetscCall(DMSetDimension(*da, box->dim));
   PetscCall(DMDASetSizes(*da, box->n, box->dim > 1 ? box->n : 1, box->dim > 2 ? box->n : 1));
   PetscCall(DMDASetNumProcs(*da, ranks[0], ranks[1], ranks[2]));
   PetscCall(DMDASetBoundaryType(*da, ends, ends, ends));
-  PetscCall(DMDASetDof(*da, 1));
+  PetscCall(DMDASetDof(*da, PetscMax(box->fields, 1)));
   PetscCall(DMDASetStencilType(*da, DMDA_STENCIL_STAR));
   PetscCall(DMDASetStencilWidth(*da, 1));
   PetscCall(DMSetUp(*da));
@@ -88,13 +92,14 @@ PetscErrorCode BoxFill(const Box *box, FieldFn *field, PetscReal t, Vec u)
   PetscFunctionBeginUser;
   PetscCall(VecGetDM(u, &da));
   PetscCall(DMDAGetLocalInfo(da, &info));
-  PetscCall(VecGetArrayWrite(u, &values));
+  PetscCall(VecZeroEntries(u));
+  PetscCall(VecGetArray(u, &values));
   for (PetscInt node = 0; node < info.xm * info.ym * info.zm; node++) {
     PetscReal x[3];
 
     NodePosition(box, &info, node, x);
-    values[node] = field(box->dim, x, t);
+    values[(ptrdiff_t)node * info.dof] = field(box->dim, x, t);
   }
-  PetscCall(VecRestoreArrayWrite(u, &values));
+  PetscCall(VecRestoreArray(u, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,4 @@
-/* The grids of the measurements: the unit box with one field. */
+/* The grids of the measurements: the unit box. */
 #ifndef BOX_H
 #define BOX_H
 
@@ -6,12 +6,14 @@
 
 typedef struct {
   PetscInt  dim, n;
+  PetscInt  fields; /* 0 means 1 */
   PetscBool periodic;
   PetscReal stretch;  /* the widest spacing over the finest; 0 for a uniform grid */
   PetscInt  ranks[3]; /* along each axis; 0 means 1 */
 } Box;
 
 PetscReal BoxPoints(const Box *box);
+PetscInt  BoxRanks(const Box *box);
 
 /* The mean spacing. */
 PetscReal BoxSpacing(const Box *box);
@@ -26,7 +28,7 @@ PetscErrorCode BoxCreateDM(const Box *box, DM *da);
 /* A function of one point; x has three entries, of which the first dim count. */
 typedef PetscReal FieldFn(PetscInt dim, const PetscReal x[], PetscReal t);
 
-/* Sets a global vector to field(x, t) at the nodes. */
+/* Sets the first field of a global vector to field(x, t) at the nodes, and any other to zero. */
 PetscErrorCode BoxFill(const Box *box, FieldFn *field, PetscReal t, Vec u);
 
 #endif

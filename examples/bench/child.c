@@ -56,16 +56,29 @@ static void Drain(int descriptor, char output[], size_t size)
   close(descriptor);
 }
 
-PetscErrorCode ChildRun(const char *const words[], char output[], size_t size)
+static void Join(const char *const words[], const Options *options, const char *joined[])
 {
-  char  path[PETSC_MAX_PATH_LEN];
-  int   pipeEnds[2], status;
-  pid_t child = 0;
+  while (*words) *joined++ = *words++;
+  for (PetscInt i = 0; i < options->count; i++) {
+    *joined++ = options->entries[i].name;
+    if (options->entries[i].value) *joined++ = options->entries[i].value;
+  }
+  *joined = NULL;
+}
+
+PetscErrorCode ChildRun(const char *const words[], const Options *options, char output[],
+                        size_t size)
+{
+  const char *joined[MOST_CHILD_WORDS + 2 * MOST_OPTIONS];
+  char        path[PETSC_MAX_PATH_LEN];
+  int         pipeEnds[2], status;
+  pid_t       child = 0;
 
   PetscFunctionBeginUser;
   snprintf(path, sizeof path, "%.*s%s", folderLength, folder, words[0]);
   Require(pipe(pipeEnds) == 0, "cannot open a pipe to %s: %s", path, strerror(errno));
-  const int error = Spawn(path, words, pipeEnds, &child);
+  Join(words, options, joined);
+  const int error = Spawn(path, joined, pipeEnds, &child);
   close(pipeEnds[1]);
   Drain(pipeEnds[0], output, size);
   Require(!error, "cannot run %s: %s", path, strerror(error));

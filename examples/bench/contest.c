@@ -6,9 +6,12 @@
 /* One run's time is noisy, so every method within this factor of the fastest is raced. */
 #define SHORTLIST_FACTOR 1.3
 
+/* With -each, a search goes on until a run takes this many times the fastest. */
+#define PATIENCE 3
+
 enum {
-  MOLT_BEST,
   MOLT_DEFAULT,
+  MOLT_OTHERS,
   PEER,
   TEAMS,
   MOST_METHODS = 12,
@@ -21,9 +24,8 @@ typedef struct {
   Trial    trials[MOST_METHODS];
 } Team;
 
-static void TeamCreate(Trial model, SolverFn *solver, const Method methods[], Team *team)
+static void TeamCreate(Trial model, const Method methods[], Team *team)
 {
-  model.solver = solver;
   for (team->count = 0; team->count < MOST_METHODS && methods[team->count].name; team->count++) {
     model.method = &methods[team->count];
     team->trials[team->count] = model;
@@ -47,24 +49,29 @@ static const Trial *Winner(const Team *team, PetscReal error)
   return best;
 }
 
-/* Keeps the methods that may be the fastest. */
-static PetscErrorCode Shortlist(Team *team, PetscReal error)
+static PetscErrorCode Search(Team *team, PetscReal error, double patience)
 {
-  double   fastest = INFINITY;
-  PetscInt kept = 0;
+  double fastest = INFINITY;
 
   PetscFunctionBeginUser;
-  for (PetscInt m = 0; m < team->count; m++) {
-    PetscCall(SearchSteps(&team->trials[m], error, fastest));
-    fastest = fmin(fastest, TimeToReach(&team->trials[m], error));
+  for (Trial *trial = team->trials; trial < team->trials + team->count; trial++) {
+    PetscCall(SearchSteps(trial, error, patience * fastest));
+    fastest = fmin(fastest, TimeToReach(trial, error));
   }
-  if (!isfinite(fastest)) team->trials[kept++] = *Winner(team, error);
-  else
-    for (PetscInt m = 0; m < team->count; m++)
-      if (TimeToReach(&team->trials[m], error) <= SHORTLIST_FACTOR * fastest)
-        team->trials[kept++] = team->trials[m];
-  team->count = kept;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Keeps the methods that may be the fastest. */
+static void Shortlist(Team *team, PetscReal error)
+{
+  const Trial winner = *Winner(team, error);
+  PetscInt    kept = 0;
+
+  for (const Trial *trial = team->trials; trial < team->trials + team->count; trial++)
+    if (trial->method == winner.method ||
+        TimeToReach(trial, error) < SHORTLIST_FACTOR * TimeToReach(&winner, error))
+      team->trials[kept++] = *trial;
+  team->count = kept;
 }
 
 /* Leaves each trial with its median time. */
@@ -82,8 +89,8 @@ static PetscErrorCode RaceTeams(Team teams[TEAMS])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ReportWinners(const Contest *contest, PetscReal error, const Trial *molt,
-                          const Trial *peer)
+static void ReportPair(const Contest *contest, PetscReal error, const Trial *molt,
+                       const Trial *peer)
 {
   const Box *box = &contest->problem.box;
 
@@ -100,22 +107,41 @@ static void ReportWinners(const Contest *contest, PetscReal error, const Trial *
                 isfinite(error) ? contest->target : NO_TARGET);
 }
 
+static void ReportTeams(const Contest *contest, PetscReal error, const Team teams[TEAMS],
+                        PetscBool each)
+{
+  const Team  *others = &teams[MOLT_OTHERS], *peers = &teams[PEER];
+  const Trial *molt = teams[MOLT_DEFAULT].trials, *peer = Winner(peers, error);
+
+  ReportPair(contest, error, molt, peer);
+  for (const Trial *trial = others->trials; trial < others->trials + others->count; trial++)
+    if (each || trial == Winner(others, error)) ReportPair(contest, error, trial, peer);
+  for (const Trial *trial = peers->trials; trial < peers->trials + peers->count; trial++)
+    if (each && trial != peer) ReportPair(contest, error, molt, trial);
+}
+
 /* With given steps there is no search, and any error will do. */
-static PetscErrorCode Compete(const Contest *contest, const Team entered[TEAMS], PetscReal error,
-                              PetscInt givenSteps)
+static PetscErrorCode Compete(const Contest *contest, const Settings *settings,
+                              const Team entered[TEAMS], PetscReal error)
 {
   Team teams[TEAMS];
 
   PetscFunctionBeginUser;
   for (int t = 0; t < TEAMS; t++) {
-    teams[t] = entered[t];
-    teams[t].trials[0].steps = givenSteps;
-    if (givenSteps) teams[t].count = 1;
-    else PetscCall(Shortlist(&teams[t], error));
+    Team *team = &teams[t];
+
+    *team = entered[t];
+    if (settings->steps) {
+      if (!settings->each) team->count = t != MOLT_OTHERS;
+      for (Trial *trial = team->trials; trial < team->trials + team->count; trial++)
+        trial->steps = PetscMax(settings->steps, FewestStableSteps(trial));
+    } else if (team->count) {
+      PetscCall(Search(team, error, settings->each ? PATIENCE : 1));
+      if (!settings->each) Shortlist(team, error);
+    }
   }
   PetscCall(RaceTeams(teams));
-  for (int t = MOLT_BEST; t <= MOLT_DEFAULT; t++)
-    ReportWinners(contest, error, Winner(&teams[t], error), Winner(&teams[PEER], error));
+  ReportTeams(contest, error, teams, settings->each);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,53 +149,38 @@ static PetscErrorCode CompeteAtErrors(const Contest *contest, const Settings *se
                                       const Team teams[TEAMS])
 {
   PetscFunctionBeginUser;
-  if (settings->steps) PetscCall(Compete(contest, teams, INFINITY, settings->steps));
-  else if (settings->error) PetscCall(Compete(contest, teams, settings->error, 0));
+  if (settings->steps) PetscCall(Compete(contest, settings, teams, INFINITY));
+  else if (settings->error) PetscCall(Compete(contest, settings, teams, settings->error));
   else
-    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(contest->errors) && contest->errors[i]; i++)
-      PetscCall(Compete(contest, teams, contest->errors[i], 0));
+    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(contest->errors); i++)
+      PetscCall(Compete(contest, settings, teams, contest->errors[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The options that -k and -molt_options stand for; empty if neither is given. */
-static void GivenMoltOptions(const Settings *settings, char options[], size_t size)
-{
-  snprintf(options, size, "%s%s",
-           settings->k ? ProgramFormat("-molt_order %" PetscInt_FMT " ", settings->k) : "",
-           GivenOr(settings->moltOptions, ""));
 }
 
 PetscErrorCode ContestRun(const Contest *contest, const Settings *settings)
 {
   const Problem *problem = &contest->problem;
-  char           moltOptions[2048];
-  const Method   defaults[2] = {{.name = "default", .options = ""}};
-  const Method   givenMolt[2] = {{.name = "given", .options = moltOptions}};
-  Method         givenPeer[2] = {contest->peer.methods[0]};
-  Trial          model = {.problem = problem}, peerModel;
-  Team           teams[TEAMS];
+  const Method defaults[2] = {{.name = settings->molt.count ? "given" : "default", .options = ""}};
+  const PetscBool triesOthers =
+      (PetscBool)(!settings->molt.count || (settings->each && !settings->k));
+  Trial molt = {.problem = problem, .solver = TrialSolveWithMolt, .options = &settings->molt};
+  Trial peer = {.problem = problem, .solver = contest->peer.solver, .options = &settings->peer};
+  Team  teams[TEAMS] = {{0}};
 
   PetscFunctionBeginUser;
   PetscCall(CapacityCheck(BoxPoints(&problem->box), problem->box.dim, FIELDS_OF_MEMORY));
   PetscCall(MoltInitializePackage()); /* the peers use its rk33 and euler too */
-  PetscCall(ProblemCreateSolution(problem, 0, &model.initial));
-  PetscCall(ProblemCreateSolution(problem, problem->endTime, &model.reference));
-  peerModel = model;
-  PetscCall(ProblemCreateSolution(problem, problem->endTime, &peerModel.reference));
-  if (contest->fillPeerReference)
-    PetscCall(contest->fillPeerReference(problem, peerModel.reference));
-
-  GivenMoltOptions(settings, moltOptions, sizeof moltOptions);
-  givenPeer[0].name = "given";
-  givenPeer[0].options = settings->peerOptions;
-  TeamCreate(model, contest->molt.solver, *moltOptions ? givenMolt : contest->molt.methods,
-             &teams[MOLT_BEST]);
-  TeamCreate(model, contest->molt.solver, defaults, &teams[MOLT_DEFAULT]);
-  TeamCreate(peerModel, contest->peer.solver,
-             settings->peerOptions ? givenPeer : contest->peer.methods, &teams[PEER]);
+  PetscCall(ProblemCreateSolution(problem, 0, &molt.initial));
+  PetscCall(ProblemCreateSolution(problem, problem->endTime, &molt.reference));
+  PetscCall(ProblemCreateSolution(problem, problem->endTime, &peer.reference));
+  peer.initial = molt.initial;
+  if (contest->fillPeerReference) PetscCall(contest->fillPeerReference(problem, peer.reference));
+  TeamCreate(molt, defaults, &teams[MOLT_DEFAULT]);
+  if (triesOthers) TeamCreate(molt, contest->moltMethods, &teams[MOLT_OTHERS]);
+  TeamCreate(peer, contest->peer.methods, &teams[PEER]);
   PetscCall(CompeteAtErrors(contest, settings, teams));
-  PetscCall(VecDestroy(&model.initial));
-  PetscCall(VecDestroy(&model.reference));
-  PetscCall(VecDestroy(&peerModel.reference));
+  PetscCall(VecDestroy(&molt.initial));
+  PetscCall(VecDestroy(&molt.reference));
+  PetscCall(VecDestroy(&peer.reference));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,17 +11,18 @@ typedef struct {
 } Side;
 
 typedef struct {
-  const char *name, *peerName;
-  Problem     problem;
-  Side        molt, peer;
-  PetscReal   errors[2]; /* to reach; a zero is skipped */
-  double      target;    /* the least speedup */
+  const char   *name, *peerName;
+  Problem       problem;
+  const Method *moltMethods; /* to try beside its defaults */
+  Side          peer;
+  PetscReal     errors[2]; /* to reach */
+  double        target;    /* the least speedup */
 
   /* Optional: what the peer's error is taken against, in place of the problem's solution. */
   PetscErrorCode (*fillPeerReference)(const Problem *problem, Vec reference);
 } Contest;
 
-/* For each error, prints a line for Molt's best method and another for its defaults. */
+/* For each error, prints a line for Molt's defaults and another for its best method. */
 PetscErrorCode ContestRun(const Contest *contest, const Settings *settings);
 
 #endif

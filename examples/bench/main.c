@@ -15,10 +15,12 @@ static const char help[] =
     "    denormal         a compact bump in a zero field, against a smooth field\n"
     "    scaling          the slowest time per point from n to 8n, against the fastest\n"
     "    disc             a step on a disc, and its set-up, against a step on the square\n"
-    "    memory           Molt's own memory, against one field's\n"
+    "    memory           Molt's own memory, against the solution's\n"
     "    solve            molt-solve, against the same problem in C\n"
     "   Time to reach an error, with set-up:\n"
-    "    heat, explicit   heat flow, against multigrid and against explicit differences\n"
+    "    heat             heat flow, against PETSc's multigrid on assembled matrices\n"
+    "    matrix_free      the same, against a multigrid written for this one problem\n"
+    "    explicit         the same, against explicit differences\n"
     "    porous           porous-medium flow, against Newton with multigrid\n"
     "    advection        on a uniform and a 100:1 stretched grid, against explicit WENO5\n"
     "   Under mpiexec, where quick and all mean these two:\n"
@@ -50,6 +52,7 @@ static const Measure measures[] = {
     {"memory", MeasureMemory, SLOW},
     {"solve", MeasureSolve, SLOW},
     {"heat", MeasureHeat, SLOW},
+    {"matrix_free", MeasureMatrixFree, SLOW},
     {"explicit", MeasureExplicit, SLOW},
     {"porous", MeasurePorous, SLOW},
     {"advection", MeasureAdvection, SLOW},

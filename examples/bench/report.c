@@ -16,7 +16,7 @@ void ReportInteger(const char *key, PetscInt value)
 
 void ReportReal(const char *key, double value)
 {
-  ReportText(key, ProgramFormat("%.4g", value));
+  ReportText(key, isnan(value) ? "nan" : ProgramFormat("%.4g", value));
 }
 
 void ReportBegin(const char *name, PetscInt dim, PetscInt n)
@@ -62,5 +62,5 @@ void ReportSpeedup(const char *peerName, double moltSeconds, double peerSeconds,
 {
   ReportFigures(peerName, "seconds", moltSeconds, peerSeconds);
   ReportReal("speedup", peerSeconds / moltSeconds);
-  ReportEnd(target, peerSeconds >= target * moltSeconds);
+  ReportEnd(target, peerSeconds / moltSeconds >= target);
 }

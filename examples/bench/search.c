@@ -1,11 +1,13 @@
 #include "search.h"
 
+#define LONGEST_MISS_SECONDS 10 /* or a method that hardly converges would run for hours */
+
 enum {
   MOST_DOUBLINGS = 14,
   SETTLED_STEPS = 32 /* with fewer, a flat error need not be the grid's own */
 };
 
-static PetscInt FewestStableSteps(const Trial *trial)
+PetscInt FewestStableSteps(const Trial *trial)
 {
   const PetscReal longest = trial->method->longestStep * trial->problem->explicitStep;
 
@@ -47,6 +49,7 @@ static PetscErrorCode Narrow(Trial miss, Trial *hit, PetscReal error)
 PetscErrorCode SearchSteps(Trial *trial, PetscReal error, double timeLimit)
 {
   PetscFunctionBeginUser;
+  timeLimit = fmin(timeLimit, LONGEST_MISS_SECONDS);
   PetscCall(RunSteps(trial, FewestStableSteps(trial)));
   for (int i = 0; i < MOST_DOUBLINGS && trial->error > error && trial->seconds < timeLimit; i++) {
     const Trial miss = *trial;

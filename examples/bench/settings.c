@@ -11,18 +11,44 @@ static PetscErrorCode FlagPositive(const char *flag, PetscReal *value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SettingsFromFlags(Settings *settings)
+/* -k becomes -molt_order, so that one route takes it to Molt. */
+static PetscErrorCode ReadOptions(Settings *settings)
 {
   PetscFunctionBeginUser;
-  *settings = (Settings){0};
-  PetscCall(FlagInteger("-n", 16, PETSC_MAX_INT, &settings->n, NULL));
-  PetscCall(FlagInteger("-dim", 1, 3, &settings->dim, NULL));
   PetscCall(FlagInteger("-k", 1, 6, &settings->k, NULL));
+  if (settings->k)
+    PetscCall(
+        PetscOptionsSetValue(NULL, "-molt_order", ProgramFormat("%" PetscInt_FMT, settings->k)));
+  PetscCall(OptionsFromFlags(&settings->molt, &settings->peer));
+  PetscCall(FlagInteger("-molt_order", 1, 6, &settings->k, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SettingsFromFlags(Settings *settings)
+{
+  PetscInt equation = 0;
+
+  PetscFunctionBeginUser;
+  *settings = (Settings){0};
+  PetscCall(ReadOptions(settings));
+  PetscCall(FlagInteger("-n", 16, PETSC_MAX_INT / 8, &settings->n, NULL));
+  PetscCall(FlagInteger("-dim", 1, 3, &settings->dim, NULL));
   PetscCall(FlagInteger("-steps", 1, PETSC_MAX_INT, &settings->steps, NULL));
-  PetscCall(FlagText("-molt_options", &settings->moltOptions));
-  PetscCall(FlagText("-peer_options", &settings->peerOptions));
+  PetscCall(FlagChoice("-equation", equationNames, &equation, &settings->hasEquation));
+  settings->equation = (Equation)equation;
   PetscCall(FlagPositive("-alpha_h", &settings->alphaH));
   PetscCall(FlagPositive("-error", &settings->error));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-shell", &settings->shell, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-each", &settings->each, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SettingsForEquations(const Settings *settings, unsigned usual, EquationFn *run)
+{
+  const unsigned chosen = settings->hasEquation ? ONLY(settings->equation) : usual;
+
+  PetscFunctionBeginUser;
+  for (Equation equation = 0; equation < EQUATIONS; equation++)
+    if (chosen & ONLY(equation)) PetscCall(run(settings, equation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

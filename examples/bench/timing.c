@@ -7,7 +7,7 @@
 
 enum {
   OPERATION_SAMPLES = 7,
-  SOLVE_SAMPLES = 3
+  SOLVE_SAMPLES = 5
 };
 
 static clockid_t chosenClock = CLOCK_MONOTONIC;

@@ -33,19 +33,27 @@ PetscErrorCode TrialIntegrate(Trial *trial, TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TrialSolveWithMolt(Trial *trial, TermsFn *setTerms)
+PetscErrorCode TrialIntegrateMolt(Trial *trial, Molt *molt)
+{
+  TS ts;
+
+  PetscFunctionBeginUser;
+  PetscCall(MoltSetFromOptions(*molt));
+  PetscCall(MoltCreateTS(*molt, &ts));
+  PetscCall(TrialIntegrate(trial, ts));
+  PetscCall(TSDestroy(&ts));
+  PetscCall(MoltDestroy(molt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TrialSolveWithMolt(Trial *trial)
 {
   Molt molt;
-  TS   ts;
 
   PetscFunctionBeginUser;
   PetscCall(MoltCreate(trial->da, &molt));
-  PetscCall(setTerms(molt));
-  PetscCall(MoltSetFromOptions(molt));
-  PetscCall(MoltCreateTS(molt, &ts));
-  PetscCall(TrialIntegrate(trial, ts));
-  PetscCall(TSDestroy(&ts));
-  PetscCall(MoltDestroy(&molt));
+  PetscCall(EquationSetTerms(trial->problem->equation, molt));
+  PetscCall(TrialIntegrateMolt(trial, &molt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,19 +70,12 @@ static PetscErrorCode MeasureError(Trial *trial)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveUnderOptions(Trial *trial)
+static PetscErrorCode StartSolver(void *ctx)
 {
-  PetscOptions options;
+  Trial *trial = ctx;
 
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsCreate(&options));
-  PetscCall(PetscOptionsInsertString(options, trial->method->options));
-  PetscCall(PetscOptionsPush(options));
   trial->start = TimingNow();
-  const PetscErrorCode outcome = trial->solver(trial);
-  PetscCall(PetscOptionsPop());
-  PetscCall(PetscOptionsDestroy(&options));
-  PetscFunctionReturn(outcome);
+  return trial->solver(trial);
 }
 
 PetscErrorCode TrialRun(void *ctx, double *seconds)
@@ -85,7 +86,7 @@ PetscErrorCode TrialRun(void *ctx, double *seconds)
   PetscCall(BoxCreateDM(&trial->problem->box, &trial->da));
   PetscCall(DMCreateGlobalVector(trial->da, &trial->u));
   PetscCall(VecCopy(trial->initial, trial->u));
-  PetscCall(SolveUnderOptions(trial));
+  PetscCall(OptionsRunUnder(trial->method->options, trial->options, StartSolver, trial));
   PetscCall(MeasureError(trial));
   PetscCall(VecDestroy(&trial->u));
   PetscCall(DMDestroy(&trial->da));

@@ -3,6 +3,8 @@
 #define TRIAL_H
 
 #include "box.h"
+#include "equations.h"
+#include "options.h"
 #include "timing.h"
 
 typedef struct Trial Trial;
@@ -12,6 +14,7 @@ typedef PetscErrorCode SolverFn(Trial *trial);
 
 typedef struct {
   Box       box;
+  Equation  equation;
   PetscReal endTime;
   FieldFn  *solution;     /* also the initial state */
   NormType  norm;         /* NORM_INFINITY, or NORM_1 for an error relative to the solution's */
@@ -20,15 +23,16 @@ typedef struct {
 
 typedef struct {
   const char *name;
-  const char *options;        /* PETSc's and Molt's; the command line's are out of sight */
+  const char *options;        /* PETSc's and Molt's */
   PetscReal   longestStep;    /* the stability limit; 0 if there is none */
-  PetscInt    coarsestPoints; /* per axis, for multigrid */
+  PetscInt    coarsestPoints; /* per axis: where multigrid's V-cycle ends */
 } Method;
 
 struct Trial {
   const Problem *problem;
   SolverFn      *solver;
   const Method  *method;
+  const Options *options; /* over the method's */
   Vec            initial, reference;
   PetscInt       steps;
 
@@ -46,11 +50,11 @@ TimedFn TrialRun;
 /* Applies the method's options, takes the trial's equal steps, and stops the clock. */
 PetscErrorCode TrialIntegrate(Trial *trial, TS ts);
 
-/* Gives a Molt its terms. */
-typedef PetscErrorCode TermsFn(Molt molt);
+/* Solves the problem's equation with Molt. */
+SolverFn TrialSolveWithMolt;
 
-/* The body of a SolverFn for Molt. */
-PetscErrorCode TrialSolveWithMolt(Trial *trial, TermsFn *setTerms);
+/* The same for a Molt that has its terms. Destroys it. */
+PetscErrorCode TrialIntegrateMolt(Trial *trial, Molt *molt);
 
 /* The problem's solution at time t, as a new vector. */
 PetscErrorCode ProblemCreateSolution(const Problem *problem, PetscReal t, Vec *u);

@@ -2,25 +2,33 @@
 #include "capacity.h"
 #include "report.h"
 
-static PetscBool IsAdvection(Equation equation)
-{
-  return (PetscBool)(equation == EQUATION_ADVECTION || equation == EQUATION_WENO_ADVECTION);
-}
+#define END_TIME 1e30 /* never reached, but TSStep() insists on one */
 
 /* alpha h = 1 is a CFL number of about 2, and 0.1 some 500 times the explicit step of diffusion. */
 WorkloadSpec WorkloadChoose(const Settings *settings, Equation equation, PetscInt dim, PetscInt n)
 {
-  return (WorkloadSpec){.box = {.dim = GivenOr(settings->dim, dim), .n = GivenOr(settings->n, n)},
+  return (WorkloadSpec){.box = {.dim = GivenOr(settings->dim, dim),
+                                .n = GivenOr(settings->n, n),
+                                .fields = EquationFields(equation)},
                         .equation = equation,
-                        .k = GivenOr(settings->k, 3),
-                        .alphaH = GivenOr(settings->alphaH, IsAdvection(equation) ? 1 : 0.1)};
+                        .k = PetscMin(GivenOr(settings->k, 3), EquationMostLevels(equation)),
+                        .alphaH =
+                            GivenOr(settings->alphaH, EquationIsDiffusive(equation) ? 0.1 : 1),
+                        .options = &settings->molt};
 }
 
+/* The peer takes about as much again. */
 PetscErrorCode WorkloadCheckSize(const WorkloadSpec *spec)
 {
-  const PetscInt fieldsOfMemory = 2; /* the peer takes about as much again */
+  return CapacityCheck(BoxPoints(&spec->box), spec->box.dim, 2 * spec->box.fields);
+}
 
-  return CapacityCheck(BoxPoints(&spec->box), spec->box.dim, fieldsOfMemory);
+PetscReal SquaredDistance(PetscInt dim, const PetscReal x[], PetscReal centre)
+{
+  PetscReal sum = 0;
+
+  for (PetscInt d = 0; d < dim; d++) sum += PetscSqr(x[d] - centre);
+  return sum;
 }
 
 static PetscReal Sines(PetscInt dim, const PetscReal x[], PetscReal t)
@@ -55,34 +63,63 @@ PetscErrorCode WorkloadCreateGrid(const WorkloadSpec *spec, Workload *workload)
 static PetscErrorCode SetProblem(const WorkloadSpec *spec, Molt molt)
 {
   PetscFunctionBeginUser;
-  if (spec->equation == EQUATION_HEAT) PetscCall(MoltSetDiffusion(molt, 0, 1));
-  for (PetscInt d = 0; d < spec->box.dim && IsAdvection(spec->equation); d++)
-    PetscCall(MoltSetVelocity(molt, 0, d, 1));
-  if (spec->equation == EQUATION_WENO_ADVECTION)
-    PetscCall(MoltSetQuadrature(molt, MOLT_QUADRATURE_WENO));
+  PetscCall(EquationSetTerms(spec->equation, molt));
   if (spec->boundaryData)
     PetscCall(MoltSetBoundary(molt, 0, MOLT_SIDE_ALL, MOLT_BC_DIRICHLET, spec->boundaryData, NULL));
   if (spec->levelSet) PetscCall(MoltSetGeometry(molt, spec->levelSet, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The step makes the betas of the axes add up to 1, which is stable for every k. */
-PetscErrorCode WorkloadCreateSolver(Workload *workload)
+static PetscErrorCode RefuseOtherAlpha(void)
 {
-  const WorkloadSpec *spec = &workload->spec;
-  const PetscReal     alpha = spec->alphaH / BoxSpacing(&spec->box);
+  PetscBool alpha, beta;
 
   PetscFunctionBeginUser;
-  workload->dt = 1 / (spec->box.dim * (IsAdvection(spec->equation) ? alpha : alpha * alpha));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_alpha", &alpha));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_beta", &beta));
+  Require(!alpha && !beta, "-molt_%s does not apply to this measurement: use -alpha_h",
+          alpha ? "alpha" : "beta");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The step makes the betas of the axes add up to 1 / k, which is stable if any beta is. */
+static PetscErrorCode CreateSolver(void *ctx)
+{
+  Workload           *workload = ctx;
+  const WorkloadSpec *spec = &workload->spec;
+  const PetscReal     alpha = spec->alphaH / BoxSpacing(&spec->box);
+  const PetscReal     rate = EquationIsDiffusive(spec->equation) ? alpha * alpha : alpha;
+
+  PetscFunctionBeginUser;
+  PetscCall(RefuseOtherAlpha());
+  workload->dt = 1 / (rate * spec->box.dim * spec->k);
   PetscCall(MoltCreate(workload->da, &workload->molt));
   PetscCall(SetProblem(spec, workload->molt));
+  PetscCall(MoltSetFromOptions(workload->molt));
   PetscCall(MoltSetOrder(workload->molt, spec->k));
   PetscCall(MoltSetAlpha(workload->molt, alpha));
   PetscCall(MoltCreateTS(workload->molt, &workload->ts));
-  PetscCall(TSSetTimeStep(workload->ts, workload->dt));
-  PetscCall(TSSetMaxTime(workload->ts, WORKLOAD_END_TIME));
-  PetscCall(TSSetSolution(workload->ts, workload->u));
+  PetscCall(WorkloadPrepareTS(workload));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WorkloadPrepareTS(Workload *workload)
+{
+  TSAdapt adapt;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSSetTimeStep(workload->ts, workload->dt));
+  PetscCall(TSSetMaxTime(workload->ts, END_TIME));
+  PetscCall(TSSetSolution(workload->ts, workload->u));
+  PetscCall(TSSetFromOptions(workload->ts));
+  PetscCall(TSGetAdapt(workload->ts, &adapt));
+  PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WorkloadCreateSolver(Workload *workload)
+{
+  return OptionsRunUnder("", workload->spec.options, CreateSolver, workload);
 }
 
 PetscErrorCode WorkloadCreate(const WorkloadSpec *spec, Workload *workload)
@@ -146,12 +183,41 @@ PetscErrorCode WorkloadTimeStep(void *ctx, double *seconds)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void ReportSplit(const Box *box)
+{
+  char split[64] = "";
+
+  for (PetscInt d = 0; d < box->dim; d++)
+    snprintf(split + strlen(split), sizeof split - strlen(split), "%s%" PetscInt_FMT, d ? "x" : "",
+             PetscMax(box->ranks[d], 1));
+  ReportText("ranks", split);
+}
+
 void WorkloadReport(const char *name, const WorkloadSpec *spec)
 {
-  static const char *const equations[] = {"heat", "advection", "weno_advection"};
-
   ReportBegin(name, spec->box.dim, spec->box.n);
-  ReportText("equation", equations[spec->equation]);
+  ReportText("equation", equationNames[spec->equation]);
   ReportInteger("k", spec->k);
   ReportReal("alpha_h", spec->alphaH);
+  if (BoxRanks(&spec->box) > 1) ReportSplit(&spec->box);
+}
+
+PetscErrorCode WorkloadCompare(const char *name, const WorkloadSpec *spec, const char *peerName,
+                               const WorkloadSpec *plain, TimedFn *work, double target)
+{
+  const double nanoseconds = 1e9 / BoxPoints(&spec->box);
+  Workload     workloads[2];
+  Contender    sides[] = {{work, &workloads[0], 0}, {work, &workloads[1], 0}};
+
+  PetscFunctionBeginUser;
+  PetscCall(WorkloadCheckSize(spec));
+  PetscCall(WorkloadCreate(spec, &workloads[0]));
+  PetscCall(WorkloadCreate(plain, &workloads[1]));
+  PetscCall(RaceOperations(2, sides));
+  WorkloadReport(name, spec);
+  ReportText("per", work == WorkloadTimeStep ? "step" : "rhs");
+  ReportRatio(peerName, "ns_per_point", sides[0].seconds * nanoseconds,
+              sides[1].seconds * nanoseconds, target);
+  for (int side = 0; side < 2; side++) PetscCall(WorkloadDestroy(&workloads[side]));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,22 +6,15 @@
 #include "settings.h"
 #include "timing.h"
 
-#define WORKLOAD_END_TIME 1e30 /* never reached, but TSStep() insists on one */
-
-typedef enum {
-  EQUATION_HEAT,          /* u_t = lap u */
-  EQUATION_ADVECTION,     /* u_t + the sum of du/dx over the axes = 0 */
-  EQUATION_WENO_ADVECTION /* the same, with WENO and the filter */
-} Equation;
-
 typedef struct {
-  Box          box;
-  Equation     equation;
-  PetscInt     k;
-  PetscReal    alphaH;
-  FieldFn     *initial;      /* NULL is a product of sines */
-  MoltPointFn *boundaryData; /* NULL is zero */
-  MoltPointFn *levelSet;     /* NULL is the whole box */
+  Box            box;
+  Equation       equation;
+  PetscInt       k;
+  PetscReal      alphaH;
+  const Options *options;
+  FieldFn       *initial;      /* NULL is a product of sines */
+  MoltPointFn   *boundaryData; /* NULL is zero */
+  MoltPointFn   *levelSet;     /* NULL is the whole box */
 } WorkloadSpec;
 
 typedef struct {
@@ -35,6 +28,9 @@ typedef struct {
 
 /* The equation on the settings' grid, or else on n^dim points, with k = 3 and a usual alpha h. */
 WorkloadSpec WorkloadChoose(const Settings *settings, Equation equation, PetscInt dim, PetscInt n);
+
+/* The squared distance from the point whose every coordinate is centre. */
+PetscReal SquaredDistance(PetscInt dim, const PetscReal x[], PetscReal centre);
 
 /* Boundary data that varies in space and time, at the cost of one sine a point. */
 MoltPointFn WorkloadMovingData;
@@ -51,10 +47,17 @@ PetscErrorCode WorkloadCreateGrid(const WorkloadSpec *spec, Workload *workload);
 PetscErrorCode WorkloadCreateSolver(Workload *workload);
 PetscErrorCode WorkloadDestroySolver(Workload *workload);
 
+/* Gives the workload's TS its solution, its options and endless equal steps. */
+PetscErrorCode WorkloadPrepareTS(Workload *workload);
+
 /* One right-hand side in the middle of a step, and one whole step. The context is a Workload. */
 TimedFn WorkloadTimeRHS, WorkloadTimeStep;
 
-/* Starts a line with the workload's size, k and alpha h. */
+/* Prints a line for one kind of work on a workload, against the same on a plainer one. */
+PetscErrorCode WorkloadCompare(const char *name, const WorkloadSpec *spec, const char *peerName,
+                               const WorkloadSpec *plain, TimedFn *work, double target);
+
+/* Starts a line with the workload's size, equation, k, alpha h and ranks. */
 void WorkloadReport(const char *name, const WorkloadSpec *spec);
 
 #endif

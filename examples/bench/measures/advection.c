@@ -19,28 +19,18 @@ static PetscReal Solution(PetscInt dim, const PetscReal x[], PetscReal t)
   return sin(2 * PETSC_PI * (x[0] - t)) * sin(2 * PETSC_PI * (x[1] - t));
 }
 
-static PetscErrorCode SetTerms(Molt molt)
-{
-  PetscFunctionBeginUser;
-  for (PetscInt d = 0; d < 2; d++) PetscCall(MoltSetVelocity(molt, 0, d, 1));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SolveWithMolt(Trial *trial)
-{
-  return TrialSolveWithMolt(trial, SetTerms);
-}
-
 static PetscErrorCode CompareOnGrid(const Settings *settings, PetscReal stretch)
 {
-  const Box       box = {2, GivenOr(settings->n, 128), PETSC_TRUE, stretch, {0}};
+  const Box box = {
+      .dim = 2, .n = GivenOr(settings->n, 128), .periodic = PETSC_TRUE, .stretch = stretch};
   const PetscReal finest = BoxLocalSpacing(&box, box.n / 2);
-  const Contest   contest = {.name = "advection",
-                             .peerName = "weno5",
-                             .problem = {box, 0.25, Solution, NORM_INFINITY, finest / 2},
-                             .molt = {SolveWithMolt, moltMethods},
-                             .peer = {SolveAdvectionWithWeno5, wenoMethods},
-                             .errors = {1e-2, 1e-4}};
+  const Contest   contest = {
+        .name = "advection",
+        .peerName = "weno5",
+        .problem = {box, EQUATION_ADVECTION, 0.25, Solution, NORM_INFINITY, finest / 2},
+        .moltMethods = moltMethods,
+        .peer = {SolveAdvectionWithWeno5, wenoMethods},
+        .errors = {1e-2, 1e-4}};
 
   return ContestRun(&contest, settings);
 }

@@ -3,11 +3,13 @@
 #include "measures.h"
 #include "peers/diffusion.h"
 
+#define ROSENBROCK "-ts_type rosw -ts_rosw_type veldd4 -ksp_type preonly "
 #define ROSENBROCK_MULTIGRID                                                                       \
-  "-ts_type rosw -ts_rosw_type veldd4 -ksp_type preonly -pc_type mg -pc_mg_galerkin "              \
-  "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_ksp_richardson_scale 0.8 "    \
-  "-mg_levels_pc_type jacobi -mg_coarse_pc_type cholesky "                                         \
-  "-mg_coarse_pc_factor_mat_ordering_type nd "
+  ROSENBROCK "-pc_type mg -pc_mg_galerkin "                                                        \
+             "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 "                             \
+             "-mg_levels_ksp_richardson_scale 0.8 "                                                \
+             "-mg_levels_pc_type jacobi -mg_coarse_pc_type cholesky "                              \
+             "-mg_coarse_pc_factor_mat_ordering_type nd "
 
 static const Method moltMethods[] = {
     {.name = "k6", .options = "-molt_order 6"}, {.name = "k5", .options = "-molt_order 5"},
@@ -19,10 +21,12 @@ static const Method multigridMethods[] = {
     {"v_cycle_to_129", ROSENBROCK_MULTIGRID, 0, 129},
     {0}};
 
-/* Stable up to these multiples of forward Euler's step, which makes Euler the cheapest per stage.
- */
-static const Method explicitMethods[] = {{"euler", "-ts_ssp_type euler", 1, 0},
-                                         {"rks2", "-ts_ssp_type rks2 -ts_ssp_nstages 5", 4, 0},
+static const Method matrixFreeMethods[] = {
+    {"w_from_257", ROSENBROCK, 0, 257}, {"w_from_129", ROSENBROCK, 0, 129}, {0}};
+
+/* s stages of rks2 go as far as s - 1 steps of forward Euler, and make fewer copies. */
+static const Method explicitMethods[] = {{"rks2_32", "-ts_ssp_type rks2 -ts_ssp_nstages 32", 31, 0},
+                                         {"rks2_5", "-ts_ssp_type rks2 -ts_ssp_nstages 5", 4, 0},
                                          {0}};
 
 /* sin(pi x) sin(pi y) + sin(3 pi x) sin(2 pi y) / 2, where sin(m pi x) decays at rate[m]. */
@@ -61,22 +65,13 @@ static PetscErrorCode FillSemiDiscrete(const Problem *problem, Vec reference)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetTerms(Molt molt)
-{
-  return MoltSetDiffusion(molt, 0, 1);
-}
-
-static PetscErrorCode SolveWithMolt(Trial *trial)
-{
-  return TrialSolveWithMolt(trial, SetTerms);
-}
-
 static Contest HeatContest(PetscInt n)
 {
   const Box box = {.dim = 2, .n = n};
 
-  return (Contest){.problem = {box, 0.05, Solution, NORM_INFINITY, PetscSqr(BoxSpacing(&box)) / 4},
-                   .molt = {SolveWithMolt, moltMethods},
+  return (Contest){.problem = {box, EQUATION_HEAT, 0.05, Solution, NORM_INFINITY,
+                               PetscSqr(BoxSpacing(&box)) / 4},
+                   .moltMethods = moltMethods,
                    .errors = {1e-4, 1e-6},
                    .fillPeerReference = FillSemiDiscrete};
 }
@@ -88,6 +83,17 @@ PetscErrorCode MeasureHeat(const Settings *settings)
   contest.name = "heat";
   contest.peerName = "multigrid";
   contest.peer = (Side){SolveHeatImplicitly, multigridMethods};
+  contest.target = 3;
+  return ContestRun(&contest, settings);
+}
+
+PetscErrorCode MeasureMatrixFree(const Settings *settings)
+{
+  Contest contest = HeatContest(GivenOr(settings->n, 513));
+
+  contest.name = "matrix_free";
+  contest.peerName = "matrix_free_multigrid";
+  contest.peer = (Side){SolveHeatWithoutMatrices, matrixFreeMethods};
   contest.target = 3;
   return ContestRun(&contest, settings);
 }

@@ -9,7 +9,7 @@ typedef PetscErrorCode MeasureFn(const Settings *settings);
 MeasureFn MeasureDxx, MeasureDx, MeasureWeno;
 MeasureFn MeasureBoundary, MeasureStretched, MeasureDenormal, MeasureScaling, MeasureDisc;
 MeasureFn MeasureMemory, MeasureSolve;
-MeasureFn MeasureHeat, MeasureExplicit, MeasurePorous, MeasureAdvection;
+MeasureFn MeasureHeat, MeasureMatrixFree, MeasureExplicit, MeasurePorous, MeasureAdvection;
 MeasureFn MeasureRanks, MeasureMessages;
 
 #endif

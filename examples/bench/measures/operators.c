@@ -114,7 +114,6 @@ PetscErrorCode MeasureDxx(const Settings *settings)
   PetscFunctionBeginUser;
   PetscCall(CompareOnGrids("dxx", settings, EQUATION_HEAT));
   highest.k = 6;
-  highest.quick = PETSC_TRUE;
   if (!settings->k) PetscCall(CompareOnGrids("dxx", &highest, EQUATION_HEAT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

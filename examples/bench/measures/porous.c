@@ -31,33 +31,14 @@ static PetscReal Solution(PetscInt dim, const PetscReal x[], PetscReal t)
   return fmax(0, 1 - squared / (s * PetscSqr(FIRST_RADIUS))) / s;
 }
 
-/* u |u| stays non-decreasing where u undershoots. */
-static PetscErrorCode Potential(PetscInt n, const PetscScalar u[], PetscScalar value[], void *ctx)
-{
-  PetscFunctionBeginUser;
-  (void)ctx;
-  for (PetscInt i = 0; i < n; i++) value[i] = u[i] * fabs(u[i]);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetTerms(Molt molt)
-{
-  return MoltSetNonlinearDiffusion(molt, 0, Potential, NULL);
-}
-
-static PetscErrorCode SolveWithMolt(Trial *trial)
-{
-  return TrialSolveWithMolt(trial, SetTerms);
-}
-
 PetscErrorCode MeasurePorous(const Settings *settings)
 {
   const PetscReal radiusDoubles = 15 * AGE;
   const Box       box = {.dim = 2, .n = GivenOr(settings->n, 129)};
   const Contest   contest = {.name = "porous",
                              .peerName = "newton_multigrid",
-                             .problem = {box, radiusDoubles, Solution, NORM_1, 0},
-                             .molt = {SolveWithMolt, moltMethods},
+                             .problem = {box, EQUATION_POROUS, radiusDoubles, Solution, NORM_1, 0},
+                             .moltMethods = moltMethods,
                              .peer = {SolvePorousImplicitly, newtonMethods},
                              .errors = {1e-2, 2e-3}};
 

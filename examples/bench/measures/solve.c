@@ -13,14 +13,6 @@ static PetscReal Initial(PetscInt dim, const PetscReal x[], PetscReal t)
   return sin(PETSC_PI * x[0]) * sin(PETSC_PI * x[1]);
 }
 
-static PetscErrorCode SetTerms(Molt molt)
-{
-  PetscFunctionBeginUser;
-  PetscCall(MoltSetDiffusion(molt, 0, 1));
-  PetscCall(MoltSetVelocity(molt, 0, 0, 1));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 typedef struct {
   Trial     trial;
   PetscReal largest; /* value of molt-solve's solution */
@@ -39,7 +31,7 @@ static PetscErrorCode ReadValue(const char *output, const char *key, double *val
 static PetscErrorCode TimeMoltSolve(void *ctx, double *seconds)
 {
   Comparison *comparison = ctx;
-  char        n[32], dt[32], end[32], output[1024];
+  char        n[32], dt[32], end[32], output[16384];
   // clang-format off
   const char *const words[] = {
       "molt-solve", "-dim", "2", "-da_grid_x", n, "-da_grid_y", n, "-diffusion", "1",
@@ -51,7 +43,7 @@ static PetscErrorCode TimeMoltSolve(void *ctx, double *seconds)
   snprintf(n, sizeof n, "%" PetscInt_FMT, comparison->trial.problem->box.n);
   snprintf(dt, sizeof dt, "%.17g", END_TIME / comparison->trial.steps);
   snprintf(end, sizeof end, "%.17g", END_TIME);
-  PetscCall(ChildRun(words, output, sizeof output));
+  PetscCall(ChildRun(words, comparison->trial.options, output, sizeof output));
   PetscCall(ReadValue(output, " seconds=", seconds));
   PetscCall(ReadValue(output, " max=", &comparison->largest));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -59,21 +51,30 @@ static PetscErrorCode TimeMoltSolve(void *ctx, double *seconds)
 
 static PetscErrorCode SolveInC(Trial *trial)
 {
-  return TrialSolveWithMolt(trial, SetTerms);
+  Molt molt;
+
+  PetscFunctionBeginUser;
+  PetscCall(MoltCreate(trial->da, &molt));
+  PetscCall(MoltSetDiffusion(molt, 0, 1));
+  PetscCall(MoltSetVelocity(molt, 0, 0, 1));
+  PetscCall(TrialIntegrateMolt(trial, &molt));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Against a reference of zero, the trial's error is the solution's largest value. */
 PetscErrorCode MeasureSolve(const Settings *settings)
 {
   const Box     box = {.dim = 2, .n = GivenOr(settings->n, 513)};
-  const Problem problem = {box, END_TIME, Initial, NORM_INFINITY, 0};
-  const Method  defaults = {.name = "default", .options = ""};
+  const Problem problem = {
+      .box = box, .endTime = END_TIME, .solution = Initial, .norm = NORM_INFINITY};
+  const Method defaults = {.name = "default", .options = ""};
   Comparison comparison = {.trial = {.problem = &problem, .solver = SolveInC, .method = &defaults}};
   Trial     *inC = &comparison.trial;
   Contender  sides[] = {{TimeMoltSolve, &comparison, 0}, {TrialRun, inC, 0}};
 
   PetscFunctionBeginUser;
   PetscCall(CapacityCheck(BoxPoints(&box), box.dim, 2));
+  inC->options = &settings->molt;
   inC->steps = GivenOr(settings->steps, 20);
   PetscCall(ProblemCreateSolution(&problem, 0, &inC->initial));
   PetscCall(VecDuplicate(inC->initial, &inC->reference));

@@ -1,4 +1,5 @@
 #include "diffusion.h"
+#include "multigrid.h"
 #include "vectorise.h"
 
 enum {
@@ -226,4 +227,39 @@ PetscErrorCode SolveHeatImplicitly(Trial *trial)
 PetscErrorCode SolvePorousImplicitly(Trial *trial)
 {
   return SolveImplicitly(trial, PETSC_FALSE);
+}
+
+static PetscErrorCode RememberShift(TS ts, PetscReal t, Vec u, Vec uDot, PetscReal shift, Mat A,
+                                    Mat P, void *ctx)
+{
+  PetscFunctionBeginUser;
+  (void)ts, (void)t, (void)u, (void)uDot, (void)A, (void)P;
+  ((Diffusion *)ctx)->shift = shift;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolveHeatWithoutMatrices(Trial *trial)
+{
+  Diffusion      diffusion = {.n = trial->problem->box.n, .linear = PETSC_TRUE};
+  const PetscInt rows = diffusion.n * diffusion.n;
+  Mat            placeholder;
+  TS             ts;
+  SNES           snes;
+  KSP            ksp;
+  PC             pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateShell(PETSC_COMM_SELF, rows, rows, rows, rows, NULL, &placeholder));
+  PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
+  PetscCall(TSSetProblemType(ts, TS_LINEAR));
+  PetscCall(TSSetIFunction(ts, NULL, Residual, &diffusion));
+  PetscCall(TSSetIJacobian(ts, placeholder, placeholder, RememberShift, &diffusion));
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(MultigridAttach(pc, diffusion.n, trial->method->coarsestPoints, &diffusion.shift));
+  PetscCall(TrialIntegrate(trial, ts));
+  PetscCall(TSDestroy(&ts));
+  PetscCall(MatDestroy(&placeholder));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

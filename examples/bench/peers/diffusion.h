@@ -10,4 +10,7 @@ SolverFn SolveHeatExplicitly;
 /* g(u) = u and g(u) = u |u|, under an implicit TS with an assembled Jacobian. */
 SolverFn SolveHeatImplicitly, SolvePorousImplicitly;
 
+/* g(u) = u, under an implicit TS whose linear solver is one cycle of multigrid.h. */
+SolverFn SolveHeatWithoutMatrices;
+
 #endif
