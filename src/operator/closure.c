@@ -7,9 +7,9 @@ typedef double DegreeTable[FIT_TERMS];
 #define NEVER INFINITY
 static const DegreeTable valueOnly = {0, 0, 3, 5, 8, 12, 17, NEVER, NEVER};
 static const DegreeTable slopeOnly = {0, 0, 2, 3, 5, 8, 10, NEVER, NEVER};
-static const DegreeTable valueAndEquation = {0, 0, 0, 0, 3, 5, 8, 12, NEVER};
+static const DegreeTable valueAndEquation = {0, 0, 0, 0, 3, 6.5, 8, 12, NEVER};
 static const DegreeTable slopeAndEquation = {0, 0, 0, 0, 0, 3, 5, 8, NEVER};
-static const DegreeTable inflow = {0, 2, 4, 7, 12, NEVER, NEVER, NEVER, NEVER};
+static const DegreeTable inflow = {0, 3, 5.5, 8.5, 12, NEVER, NEVER, NEVER, NEVER};
 
 static int StableDegree(const DegreeTable table, const Derivative *derivative, int most)
 {
@@ -57,19 +57,38 @@ PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end)
+static PetscErrorCode PlanFirst(EndFit *fit, const Derivative *derivative, int end, int degree,
+                                double rate)
 {
-  const FitRequest request = {StableDegree(inflow, derivative, derivative->order + 1),
-                              1,
-                              end == UpwindEnd(derivative),
-                              FIT_OUTPUTS,
-                              {{1}},
-                              {{0, -1}, {0, 0, 1}, {0, 0, 0, -1}}};
+  const FitRequest request = {degree,      rate,  end == UpwindEnd(derivative),
+                              FIT_OUTPUTS, {{1}}, {{0, -1}, {0, 0, 1}, {0, 0, 0, -1}}};
 
   PetscFunctionBegin;
   PetscCall(EndFitSet(fit, &DerivativeAxis(derivative)->line, end, DerivativeAlpha(derivative),
                       &request));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One degree above k pays in accuracy, but k = 1 has no room for it in the stability region. */
+static int FirstDegree(const Derivative *derivative)
+{
+  return derivative->order + (derivative->order > 1);
+}
+
+PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end)
+{
+  return PlanFirst(fit, derivative, end, StableDegree(inflow, derivative, FirstDegree(derivative)),
+                   1);
+}
+
+/* When a / b is large the end's value follows the fit's slope, and rings unless the fit is wide and
+   of low degree. */
+PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio)
+{
+  const bool stiff = ratio > DerivativeAlpha(derivative) / 2;
+  const int  most = stiff ? derivative->order : FirstDegree(derivative);
+
+  return PlanFirst(fit, derivative, end, StableDegree(inflow, derivative, most), stiff ? 0.5 : 1);
 }
 
 PetscErrorCode PlanSlopeFit(EndFit *fit, const Line *line, int end, double alpha)
@@ -140,65 +159,5 @@ PetscErrorCode ExactEndData(PetscInt n, PetscReal t, const PetscReal *const x[],
   if (side->b != 0) PetscCall(exact->function(order + 1, n, t, x, next, exact->ctx));
   for (PetscInt i = 0; i < n; i++)
     value[i] = scale * (side->a * value[i] + side->b * outward * next[i]);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* -u' / alpha and u'' / alpha^2, inward, from the cubic through the end's four points. */
-static PetscErrorCode NearestDerivatives(const Derivative *derivative, int end, View u,
-                                         double out[])
-{
-  enum {
-    POINTS = 4
-  };
-  const Axis       *axis = DerivativeAxis(derivative);
-  const PetscInt    first = end == LOW ? 0 : axis->line.count - POINTS;
-  double            nodes[POINTS], weights[2 * POINTS];
-  const LineWeights sums = {first, POINTS, 2, weights};
-
-  PetscFunctionBegin;
-  for (int j = 0; j < POINTS; j++)
-    nodes[j] = -DerivativeAlpha(derivative) *
-               fabs(LineDistance(&axis->line, LineFromEnd(&axis->line, end, 0), first + j));
-  DerivativeWeights(POINTS, nodes, 1, weights);
-  DerivativeWeights(POINTS, nodes, 2, weights + POINTS);
-  PetscCall(FaceSums(derivative->tiling.grid, axis, end, sums, u, out));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scratch[])
-{
-  const Axis    *axis = DerivativeAxis(derivative);
-  const PetscInt lines = axis->lines;
-  const double   nu = fmax(1, DecayCell(&derivative->decay, end == LOW ? 0 : axis->line.count - 2));
-  double        *data = derivative->end[end].data;
-
-  PetscFunctionBegin;
-  PetscCall(NearestDerivatives(derivative, end, u, scratch));
-  for (PetscInt l = 0; l < lines && data; l++) {
-    const double slope = data[lines + l], bend = nu * data[2 * lines + l];
-    const double nearSlope = scratch[l], nearBend = nu * scratch[lines + l];
-    const double size = fmin(fabs(slope) + fabs(bend), fabs(nearSlope) + fabs(nearBend));
-    const double doubt = 3 * (fabs(slope - nearSlope) + fabs(bend - nearBend)) / size;
-    const double trust = size > 0 ? 1 / (1 + PetscSqr(doubt * doubt)) : 0;
-
-    for (int m = 1; m <= FIT_OUTPUTS; m++) data[m * lines + l] *= trust;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode LimitSecondEnd(Derivative *derivative, int end, int known, View u, double scratch[])
-{
-  const PetscInt lines = DerivativeAxis(derivative)->lines;
-  const End     *side = &derivative->end[end];
-  const double   unit = side->a + side->b * DerivativeAlpha(derivative);
-
-  PetscFunctionBegin;
-  PetscCall(NearestDerivatives(derivative, end, u, scratch));
-  for (PetscInt l = 0; l < lines && side->data; l++) {
-    const double most = unit * (fabs(scratch[l]) + fabs(scratch[lines + l]));
-
-    for (int m = known; m < side->terms; m++)
-      side->data[m * lines + l] = PetscClipInterval(side->data[m * lines + l], -most, most);
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -21,6 +21,9 @@ PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, 
 PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end);
 PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, View u);
 
+/* The upwind fit for a u + b du/dn = g with a / b = ratio, whose end value is not pinned. */
+PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio);
+
 /* Polynomials ring near a jump or a front. These cut back what a fit to u has put in an end's data,
    unless it agrees with the points next to the end. They use scratch[2 * lines]. */
 PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scratch[]);

@@ -1,0 +1,64 @@
+/* Cuts back an end's fitted data near a jump or a front. */
+#include "grid/face.h"
+#include "line/polynomial.h"
+#include "operator/closure.h"
+
+/* -u' / alpha and u'' / alpha^2, inward, from the cubic through the end's four points. */
+static PetscErrorCode NearestDerivatives(const Derivative *derivative, int end, View u,
+                                         double out[])
+{
+  enum {
+    POINTS = 4
+  };
+  const Axis       *axis = DerivativeAxis(derivative);
+  const PetscInt    first = end == LOW ? 0 : axis->line.count - POINTS;
+  double            nodes[POINTS], weights[2 * POINTS];
+  const LineWeights sums = {first, POINTS, 2, weights};
+
+  PetscFunctionBegin;
+  for (int j = 0; j < POINTS; j++)
+    nodes[j] = -DerivativeAlpha(derivative) *
+               fabs(LineDistance(&axis->line, LineFromEnd(&axis->line, end, 0), first + j));
+  DerivativeWeights(POINTS, nodes, 1, weights);
+  DerivativeWeights(POINTS, nodes, 2, weights + POINTS);
+  PetscCall(FaceSums(derivative->tiling.grid, axis, end, sums, u, out));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scratch[])
+{
+  const Axis    *axis = DerivativeAxis(derivative);
+  const PetscInt lines = axis->lines;
+  const double   nu = fmax(1, DecayCell(&derivative->decay, end == LOW ? 0 : axis->line.count - 2));
+  double        *data = derivative->end[end].data;
+
+  PetscFunctionBegin;
+  PetscCall(NearestDerivatives(derivative, end, u, scratch));
+  for (PetscInt l = 0; l < lines && data; l++) {
+    const double slope = data[lines + l], bend = nu * data[2 * lines + l];
+    const double nearSlope = scratch[l], nearBend = nu * scratch[lines + l];
+    const double size = fmin(fabs(slope) + fabs(bend), fabs(nearSlope) + fabs(nearBend));
+    const double doubt = 3 * (fabs(slope - nearSlope) + fabs(bend - nearBend)) / size;
+    const double trust = size > 0 ? 1 / (1 + PetscSqr(doubt * doubt)) : 0;
+
+    for (int m = 1; m <= FIT_OUTPUTS; m++) data[m * lines + l] *= trust;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LimitSecondEnd(Derivative *derivative, int end, int known, View u, double scratch[])
+{
+  const PetscInt lines = DerivativeAxis(derivative)->lines;
+  const End     *side = &derivative->end[end];
+  const double   unit = side->a + side->b * DerivativeAlpha(derivative);
+
+  PetscFunctionBegin;
+  PetscCall(NearestDerivatives(derivative, end, u, scratch));
+  for (PetscInt l = 0; l < lines && side->data; l++) {
+    const double most = unit * (fabs(scratch[l]) + fabs(scratch[lines + l]));
+
+    for (int m = known; m < side->terms; m++)
+      side->data[m * lines + l] = PetscClipInterval(side->data[m * lines + l], -most, most);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
