@@ -88,6 +88,17 @@ static void ChooseAlpha(Molt molt, const Spectrum *budget, int kind, double shar
   choice->reach = dt * (wave ? sqrt(longer) : longer);
 }
 
+/* Where neighbouring cells differ by more than a kernel width or so, the quadrature is far enough
+   from symmetric for pairs of modes to turn complex, and an undamped wave would grow. */
+static double LargestWaveAlpha(const Line *line)
+{
+  double jump = 0;
+
+  for (PetscInt i = !line->periodic; line->x && i < line->count - !line->periodic; i++)
+    jump = fmax(jump, fabs(LineDistance(line, i, i + 1) - LineDistance(line, i - 1, i)));
+  return jump > 0 ? 1.5 / jump : INFINITY;
+}
+
 static PetscErrorCode WarnIfUnstable(Molt molt, Field *field)
 {
   Spectrum used = field->budget;
@@ -134,10 +145,14 @@ PetscErrorCode ChooseAlphas(Molt molt, Field *field, Preferences preferences)
 
     if (count[kind] && !given)
       PetscCall(CheckHasStableBeta(MoltComm(molt), &molt->integrator, budget, kind));
-    for (int d = 0; d < molt->dim; d++)
-      if (HasDerivative(&field->problem, kind, d))
-        ChooseAlpha(molt, budget, kind, budget->load[kind] / count[kind],
-                    nu / molt->grid->axis[d].line.finestSpacing, &field->choice[kind][d]);
+    for (int d = 0; d < molt->dim; d++) {
+      const Line *line = &molt->grid->axis[d].line;
+
+      if (!HasDerivative(&field->problem, kind, d)) continue;
+      ChooseAlpha(molt, budget, kind, budget->load[kind] / count[kind],
+                  fmin(nu / line->finestSpacing, budget->wave ? LargestWaveAlpha(line) : INFINITY),
+                  &field->choice[kind][d]);
+    }
   }
   if (given && !molt->warned && !molt->mode.frozen) PetscCall(WarnIfUnstable(molt, field));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -31,6 +31,18 @@ static PetscErrorCode Difference(const Linearisation *about, PetscReal time, Vec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Slopes at a wall are differenced over a field's range of values, so that must cover the step. */
+static PetscErrorCode Plan(const Linearisation *about, PetscReal time)
+{
+  Molt molt = about->molt;
+
+  PetscFunctionBegin;
+  PetscCall(PlanStep(molt, about->ts, time, about->state));
+  for (Field *field = molt->fields; field < molt->fields + molt->dof; field++)
+    field->values.most = fmax(field->values.most, field->values.least + 1e-3 * about->stateSize);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Multiply(Mat A, Vec x, Vec y)
 {
   Linearisation *about;
@@ -45,7 +57,7 @@ static PetscErrorCode Multiply(Mat A, Vec x, Vec y)
   PetscCall(TSGetTimeStep(about->ts, &dt));
   PetscCall(UpdateIntegrator(molt, about->ts));
   if (!IsPlannedFor(molt, time, dt) || molt->step.owner != ((PetscObject)A)->id)
-    PetscCall(PlanStep(molt, about->ts, time, about->state));
+    PetscCall(Plan(about, time));
   molt->step.owner = ((PetscObject)A)->id;
   PetscCall(about->shifted ? Difference(about, time, x, y) : EvaluateRHS(molt, time, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -117,7 +117,7 @@ static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
   rows->count = 1 + PetscMin(choice->order, MAX_ROWS - 1);
   if (constant && rows->v[wall->direction] == 0) return FROM_ROWS;
   if (widths < 6) rows->count = PetscMin(rows->count, 3);
-  if (constant && fabs(Drift(field, wall)) < 1 && widths >= 4 &&
+  if (constant && fabs(Drift(field, wall)) < fmin(1, widths / 10) && widths >= 4 &&
       2 * rows->count <= EndFitMaxDegree(&wall->axis->line))
     return FITTED;
   Lump(rows, HasRowOne(problem, wall) ? 2 : 1);
@@ -152,7 +152,8 @@ static PetscErrorCode PlanFirstFits(const Field *field, Wall *wall)
 
   PetscFunctionBegin;
   if (entering && wall->closure[FIRST] == FITTED)
-    PetscCall(PlanFirstFit(&wall->fit[FIRST], entering, wall->end));
+    PetscCall(wall->b != 0 ? PlanFreeInflowFit(&wall->fit[FIRST], entering, wall->end, wall->a)
+                           : PlanFirstFit(&wall->fit[FIRST], entering, wall->end));
   if (leaving && field->second[wall->direction] && wall->b == 0)
     PetscCall(PlanFirstFit(&wall->downwindFit, leaving, wall->end));
   PetscFunctionReturn(PETSC_SUCCESS);
