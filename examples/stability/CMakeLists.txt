@@ -1,4 +1,4 @@
-if(NOT TARGET moltstability OR NOT TARGET molt-program-common)
+if(NOT TARGET moltstability)
   return()
 endif()
 

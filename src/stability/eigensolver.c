@@ -67,7 +67,7 @@ PetscErrorCode FindWholeSpectrum(EPS eps, const Dynamics *dynamics, double dt, S
   PetscCall(EigensolverRun(eps, dynamics->A, NULL, &count));
   for (PetscInt i = 0; i < count; i++) {
     PetscCall(EPSGetEigenvalue(eps, i, &real, &imaginary));
-    PetscCall(EigenvaluesAppend(values, real + I * imaginary));
+    PetscCall(EigenvaluesAppend(values, PetscCMPLX(real, imaginary)));
   }
   spectral->radius = SpectralRadius(values, dynamics->region, dt);
   spectral->stepLimit = SpectralStepLimit(values, dynamics->region);

@@ -77,8 +77,7 @@ static PetscErrorCode EstimateLargest(const Search *search)
 }
 
 /* lambda = x^H A x for the unit vector x in mode, and |A x - lambda x|^2 = |A x|^2 - |lambda|^2. */
-static PetscErrorCode RayleighQuotient(const Search *search, double complex *lambda,
-                                       double *residual)
+static PetscErrorCode RayleighQuotient(const Search *search, PetscComplex *lambda, double *residual)
 {
   double dots[2][2], norms[2];
 
@@ -88,17 +87,18 @@ static PetscErrorCode RayleighQuotient(const Search *search, double complex *lam
     PetscCall(VecMDot(search->image[p], 2, search->mode, dots[p]));
     PetscCall(VecNorm(search->image[p], NORM_2, &norms[p]));
   }
-  *lambda = dots[0][0] + dots[1][1] + I * (dots[1][0] - dots[0][1]);
-  *residual = sqrt(fmax(0, PetscSqr(norms[0]) + PetscSqr(norms[1]) - PetscSqr(cabs(*lambda))));
+  *lambda = PetscCMPLX(dots[0][0] + dots[1][1], dots[1][0] - dots[0][1]);
+  *residual =
+      sqrt(fmax(0, PetscSqr(norms[0]) + PetscSqr(norms[1]) - PetscSqr(PetscAbsComplex(*lambda))));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A vector of the power may mix modes of A that the step treats alike; it gives no eigenvalue. */
 static PetscErrorCode KeepEigenvalues(const Search *search, PetscInt count)
 {
-  Eigenvalues   *values = search->values;
-  double complex lambda = 0;
-  double         residual = 0;
+  Eigenvalues *values = search->values;
+  PetscComplex lambda = 0;
+  double       residual = 0;
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < count; i++) {

@@ -23,35 +23,36 @@ PetscErrorCode RegionReset(Region *region)
 }
 
 /* R(z) - 1, stage by stage: the monomial form cancels when there are many stages. */
-static double complex Increment(const Region *region, double complex z)
+static PetscComplex Increment(const Region *region, PetscComplex z)
 {
   const int stages = region->integrator.stages;
 
   for (int i = 0;; i++) {
-    double complex sum = 0;
+    PetscComplex sum = 0;
 
     for (int j = 0; j < i; j++) sum += region->integrator.a[i * stages + j] * region->stage[j];
     if (i == stages) return z * sum;
-    region->stage[i] = 1 + z * sum;
+    region->stage[i] = 1.0 + z * sum;
   }
 }
 
 /* |R(z)|^2 - 1, which keeps its sign near z = 0. */
-static double Excess(const Region *region, double complex z)
+static double Excess(const Region *region, PetscComplex z)
 {
-  const double complex w = Increment(region, z);
+  const PetscComplex w = Increment(region, z);
+  const double       x = PetscRealPartComplex(w), y = PetscImaginaryPartComplex(w);
 
-  return creal(w) * (2 + creal(w)) + cimag(w) * cimag(w);
+  return x * (2 + x) + y * y;
 }
 
-double RegionAmplification(const Region *region, double complex z)
+double RegionAmplification(const Region *region, PetscComplex z)
 {
-  const double factor = cabs(1 + Increment(region, z));
+  const double factor = PetscAbsComplex(1.0 + Increment(region, z));
 
   return isnan(factor) ? INFINITY : factor;
 }
 
-static double Bisect(const Region *region, double complex lambda, double inside, double outside)
+static double Bisect(const Region *region, PetscComplex lambda, double inside, double outside)
 {
   for (int i = 0; i < BISECTIONS; i++) {
     const double middle = (inside + outside) / 2;
@@ -62,12 +63,12 @@ static double Bisect(const Region *region, double complex lambda, double inside,
 }
 
 /* A ray may leave the region and come back, so it is walked from the origin. */
-double RegionExit(const Region *region, double complex lambda, double most)
+double RegionExit(const Region *region, PetscComplex lambda, double most)
 {
-  const double stride = 0.03 / cabs(lambda);
+  const double stride = 0.03 / PetscAbsComplex(lambda);
   double       inside = 0;
 
-  while (lambda != 0 && inside < most) {
+  while (isfinite(stride) && inside < most) {
     const double next = fmin(1.02 * inside + stride, most);
 
     if (!(Excess(region, next * lambda) <= 0)) return Bisect(region, lambda, inside, next);
@@ -79,5 +80,5 @@ double RegionExit(const Region *region, double complex lambda, double most)
 /* At 1/4 the leading power of |R(iy)|^2 - 1 decides, and is above round-off up to order 8. */
 bool RegionHoldsWaves(const Region *region)
 {
-  return Excess(region, 0.25 * I) <= 1e-15;
+  return Excess(region, PetscCMPLX(0, 0.25)) <= 1e-15;
 }

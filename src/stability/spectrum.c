@@ -1,18 +1,22 @@
 #include "stability/spectrum.h"
 
+enum {
+  SHORTENINGS = 1500 /* of a limit, by 0.1% each */
+};
+
 /* A double eigenvalue moves by the square root of the round-off. */
 static const double splitZero = 1e-6;
 
-PetscErrorCode EigenvaluesAppend(Eigenvalues *values, double complex lambda)
+PetscErrorCode EigenvaluesAppend(Eigenvalues *values, PetscComplex lambda)
 {
   const size_t bytes = (values->count + 1) * sizeof(double);
 
   PetscFunctionBegin;
   PetscCall(PetscRealloc(bytes, &values->real));
   PetscCall(PetscRealloc(bytes, &values->imaginary));
-  values->real[values->count] = creal(lambda);
-  values->imaginary[values->count++] = cimag(lambda);
-  values->largest = fmax(values->largest, cabs(lambda));
+  values->real[values->count] = PetscRealPartComplex(lambda);
+  values->imaginary[values->count++] = PetscImaginaryPartComplex(lambda);
+  values->largest = fmax(values->largest, PetscAbsComplex(lambda));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,12 +30,12 @@ PetscErrorCode EigenvaluesReset(Eigenvalues *values)
 }
 
 /* Eigenvalue i, on the imaginary axis if only its error puts it to the right of that. */
-static double complex Settled(const Eigenvalues *values, PetscInt i)
+static PetscComplex Settled(const Eigenvalues *values, PetscInt i)
 {
   const double real = values->real[i], imaginary = values->imaginary[i];
 
   if (values->wave && hypot(real, imaginary) < splitZero * values->largest) return 0;
-  return (real > values->accuracy * values->largest ? real : fmin(real, 0)) + I * imaginary;
+  return PetscCMPLX(real > values->accuracy * values->largest ? real : fmin(real, 0), imaginary);
 }
 
 static PetscErrorCode Permute(PetscInt count, const PetscInt order[], double **array)
@@ -73,6 +77,17 @@ double SpectralRadius(const Eigenvalues *values, const Region *region, double dt
   return radius;
 }
 
+static bool HoldsGrowingModes(const Eigenvalues *values, const Region *region, double dt)
+{
+  for (PetscInt i = 0; i < values->count; i++) {
+    const PetscComplex lambda = Settled(values, i);
+
+    if (PetscRealPartComplex(lambda) > 0 && RegionAmplification(region, dt * lambda) > 1)
+      return false;
+  }
+  return true;
+}
+
 /* A slow mode's damping may be below the accuracy, so each eigenvalue gets the benefit of the
    doubt. A fast mode on the imaginary axis is undamped, and gets none. */
 double SpectralStepLimit(const Eigenvalues *values, const Region *region)
@@ -82,11 +97,14 @@ double SpectralStepLimit(const Eigenvalues *values, const Region *region)
   double       limit = INFINITY;
 
   for (PetscInt i = 0; i < values->count; i++) {
-    const double complex lambda = Settled(values, i);
-    const bool           undamped = creal(lambda) > -doubt && cabs(lambda) > values->largest / 2;
+    const PetscComplex lambda = Settled(values, i);
+    const double real = PetscRealPartComplex(lambda), imaginary = PetscImaginaryPartComplex(lambda);
 
-    if (creal(lambda) > 0 || (undamped && !holdsWaves)) return 0;
-    limit = RegionExit(region, fmin(creal(lambda), -doubt) + I * cimag(lambda), limit);
+    if (!holdsWaves && real > -doubt && fabs(imaginary) > values->largest / 2) return 0;
+    limit = RegionExit(region, PetscCMPLX(fmin(real, -doubt), imaginary), limit);
   }
-  return limit;
+  /* A mode that grows a little as it turns may still be damped by a step that is long enough. */
+  for (int i = 0; i < SHORTENINGS; i++, limit *= 0.999)
+    if (HoldsGrowingModes(values, region, limit)) return limit;
+  return 0;
 }

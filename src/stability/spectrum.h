@@ -18,7 +18,7 @@ typedef struct {
   double      radius, stepLimit;
 } Spectral;
 
-PetscErrorCode EigenvaluesAppend(Eigenvalues *values, double complex lambda);
+PetscErrorCode EigenvaluesAppend(Eigenvalues *values, PetscComplex lambda);
 PetscErrorCode EigenvaluesReset(Eigenvalues *values);
 
 /* By falling |R(dt lambda)|. */
@@ -27,7 +27,7 @@ PetscErrorCode EigenvaluesSort(Eigenvalues *values, const Region *region, double
 /* max |R(dt lambda)| */
 double SpectralRadius(const Eigenvalues *values, const Region *region, double dt);
 
-/* The largest step up to which the spectral radius is at most 1; 0 if there is none. */
+/* The step at which the first eigenvalue leaves the region; 0 if no step holds them all. */
 double SpectralStepLimit(const Eigenvalues *values, const Region *region);
 
 #endif

@@ -160,6 +160,6 @@ PetscErrorCode MoltStabilityGetAmplification(MoltStability study, PetscReal real
 {
   PetscFunctionBegin;
   PetscCall(CheckStudy(study));
-  if (factor) *factor = RegionAmplification(&study->region, real + I * imaginary);
+  if (factor) *factor = RegionAmplification(&study->region, PetscCMPLX(real, imaginary));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
