@@ -38,26 +38,27 @@ typedef struct {
   const char *name;
   MeasureFn  *run;
   Kind        kind;
+  unsigned    reads;
 } Measure;
 
 static const Measure measures[] = {
-    {"dxx", MeasureDxx, QUICK},
-    {"dx", MeasureDx, QUICK},
-    {"weno", MeasureWeno, QUICK},
-    {"boundary", MeasureBoundary, QUICK},
-    {"stretched", MeasureStretched, QUICK},
-    {"denormal", MeasureDenormal, QUICK},
-    {"scaling", MeasureScaling, SLOW},
-    {"disc", MeasureDisc, SLOW},
-    {"memory", MeasureMemory, SLOW},
-    {"solve", MeasureSolve, SLOW},
-    {"heat", MeasureHeat, SLOW},
-    {"matrix_free", MeasureMatrixFree, SLOW},
-    {"explicit", MeasureExplicit, SLOW},
-    {"porous", MeasurePorous, SLOW},
-    {"advection", MeasureAdvection, SLOW},
-    {"ranks", MeasureRanks, PARALLEL},
-    {"messages", MeasureMessages, PARALLEL},
+    {"dxx", MeasureDxx, QUICK, READS_WORKLOAD | READS_SHELL},
+    {"dx", MeasureDx, QUICK, READS_WORKLOAD | READS_SHELL},
+    {"weno", MeasureWeno, QUICK, READS_WORKLOAD},
+    {"boundary", MeasureBoundary, QUICK, READS_WORKLOAD},
+    {"stretched", MeasureStretched, QUICK, READS_WORKLOAD},
+    {"denormal", MeasureDenormal, QUICK, READS_WORKLOAD},
+    {"scaling", MeasureScaling, SLOW, READS_WORKLOAD},
+    {"disc", MeasureDisc, SLOW, READS_WORKLOAD},
+    {"memory", MeasureMemory, SLOW, READS_WORKLOAD},
+    {"solve", MeasureSolve, SLOW, READS_STEPS},
+    {"heat", MeasureHeat, SLOW, READS_STEPS | READS_CONTEST},
+    {"matrix_free", MeasureMatrixFree, SLOW, READS_STEPS | READS_CONTEST},
+    {"explicit", MeasureExplicit, SLOW, READS_STEPS | READS_CONTEST},
+    {"porous", MeasurePorous, SLOW, READS_STEPS | READS_CONTEST},
+    {"advection", MeasureAdvection, SLOW, READS_STEPS | READS_CONTEST},
+    {"ranks", MeasureRanks, PARALLEL, READS_WORKLOAD},
+    {"messages", MeasureMessages, PARALLEL, READS_WORKLOAD},
 };
 
 enum {
@@ -101,17 +102,19 @@ static PetscErrorCode Run(void)
 {
   Settings    settings;
   const char *list;
+  unsigned    reads = 0;
   PetscBool   selected[MEASURES] = {PETSC_FALSE}, helpOnly;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasHelp(NULL, &helpOnly));
   if (helpOnly) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SettingsFromFlags(&settings));
   PetscCall(TimingFromFlags());
   PetscCall(FlagText("-measure", &list));
   if (!list) list = "quick";
-  settings.quick = (PetscBool)!strcmp(list, "quick");
   PetscCall(SelectList(list, selected));
+  for (int m = 0; m < MEASURES; m++) reads |= selected[m] ? measures[m].reads : 0;
+  PetscCall(SettingsFromFlags(reads, &settings));
+  settings.quick = (PetscBool)!strcmp(list, "quick");
   PetscCall(ProgramCheckFlags());
   for (int m = 0; m < MEASURES; m++)
     if (selected[m]) PetscCall(measures[m].run(&settings));

@@ -1,10 +1,5 @@
 #include "options.h"
 
-static PetscBool StartsWith(const char *text, const char *start)
-{
-  return (PetscBool)(strncasecmp(text, start, strlen(start)) == 0);
-}
-
 static PetscErrorCode Take(const char *flag, Options *options)
 {
   PetscFunctionBeginUser;
@@ -31,24 +26,35 @@ static PetscErrorCode RefuseStepControls(const Options *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OptionsFromFlags(Options *molt, Options *peer)
+static PetscErrorCode TakeAll(const char *start, Options *options)
 {
   PetscInt count;
   char   **names, **values, flag[LONGEST_OPTION];
 
   PetscFunctionBeginUser;
-  *molt = (Options){.typedPrefix = "-"};
-  *peer = (Options){.typedPrefix = "-peer_"};
   PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (PetscInt i = 0; i < count; i++) {
     snprintf(flag, sizeof flag, "-%s", names[i]);
-    if (StartsWith(flag, "-molt_") || StartsWith(flag, "-ts_")) PetscCall(Take(flag, molt));
-    if (StartsWith(flag, peer->typedPrefix)) PetscCall(Take(flag, peer));
+    if (strncasecmp(flag, start, strlen(start)) == 0) PetscCall(Take(flag, options));
   }
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
-  PetscCall(RefuseStepControls(molt));
-  PetscCall(RefuseStepControls(peer));
+  PetscCall(RefuseStepControls(options));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OptionsForMolt(Options *options)
+{
+  PetscFunctionBeginUser;
+  *options = (Options){.typedPrefix = "-"};
+  PetscCall(TakeAll("-molt_", options));
+  PetscCall(TakeAll("-ts_", options));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OptionsForPeer(Options *options)
+{
+  *options = (Options){.typedPrefix = "-peer_"};
+  return TakeAll(options->typedPrefix, options);
 }
 
 static PetscErrorCode RequireRead(PetscOptions database, const Options *given)

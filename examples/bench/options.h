@@ -19,7 +19,8 @@ typedef struct {
 } Options;
 
 /* Molt's are -molt_* and -ts_*. The peer's are -peer_*, less that prefix. */
-PetscErrorCode OptionsFromFlags(Options *molt, Options *peer);
+PetscErrorCode OptionsForMolt(Options *options);
+PetscErrorCode OptionsForPeer(Options *options);
 
 typedef PetscErrorCode WorkFn(void *ctx);
 

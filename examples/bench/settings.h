@@ -38,7 +38,15 @@ typedef struct {
 /* The setting if it was given, and otherwise the measurement's choice. */
 #define GivenOr(setting, choice) ((setting) ? (setting) : (choice))
 
-PetscErrorCode SettingsFromFlags(Settings *settings);
+/* Flags that only some measurements use. One that is given and left unread is an error. */
+enum {
+  READS_WORKLOAD = 1, /* -dim, -equation and -alpha_h */
+  READS_SHELL = 2,
+  READS_STEPS = 4,
+  READS_CONTEST = 8 /* -error, -each and -peer_* */
+};
+
+PetscErrorCode SettingsFromFlags(unsigned groups, Settings *settings);
 
 /* A set of equations has the bit 1 << equation for each. */
 #define ONLY(equation) (1U << (equation))

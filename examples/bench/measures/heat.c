@@ -21,8 +21,10 @@ static const Method multigridMethods[] = {
     {"v_cycle_to_129", ROSENBROCK_MULTIGRID, 0, 129},
     {0}};
 
-static const Method matrixFreeMethods[] = {
-    {"w_from_257", ROSENBROCK, 0, 257}, {"w_from_129", ROSENBROCK, 0, 129}, {0}};
+static const Method matrixFreeMethods[] = {{"w_from_257", ROSENBROCK, 0, 257},
+                                           {"w_from_129", ROSENBROCK, 0, 129},
+                                           {"w_from_65", ROSENBROCK, 0, 65},
+                                           {0}};
 
 /* s stages of rks2 go as far as s - 1 steps of forward Euler, and make fewer copies. */
 static const Method explicitMethods[] = {{"rks2_32", "-ts_ssp_type rks2 -ts_ssp_nstages 32", 31, 0},

@@ -49,6 +49,7 @@ static PetscErrorCode CreateShells(const Workload *workload, MatSum *shells)
 
 static double Target(const WorkloadSpec *spec)
 {
+  if (spec->equation > EQUATION_WENO_ADVECTION) return NO_TARGET;
   if (spec->k == 6 && spec->box.dim > 1) return 2;
   if (spec->k != 3) return NO_TARGET;
   if (spec->equation == EQUATION_WENO_ADVECTION) return 4;
@@ -56,16 +57,17 @@ static double Target(const WorkloadSpec *spec)
   return spec->equation == EQUATION_HEAT && BoxPoints(&spec->box) >= 4096 * 4096 ? 1.5 : 1.25;
 }
 
-/* A MatShell is linear, so WENO always goes through the right-hand side. */
+/* A MatShell is linear, so all but heat and advection go through the right-hand side. */
 static PetscErrorCode Compare(const char *name, const Settings *settings, const WorkloadSpec *spec)
 {
-  const int    useShells = settings->shell && spec->equation != EQUATION_WENO_ADVECTION;
+  const int    useShells = settings->shell && spec->equation <= EQUATION_ADVECTION;
   const double nanoseconds = 1e9 / BoxPoints(&spec->box);
   Workload     workload;
   MatSum       shells = {0}, laplacian;
   Contender    sides[] = {{WorkloadTimeRHS, &workload, 0}, {TimeMatSum, &laplacian, 0}};
 
   PetscFunctionBeginUser;
+  Require(spec->box.fields == 1, "-measure %s takes an equation of one field", name);
   PetscCall(WorkloadCheckSize(spec));
   PetscCall(WorkloadCreate(spec, &workload));
   laplacian = (MatSum){1, {NULL}, workload.u, workload.f};
@@ -94,11 +96,12 @@ static PetscErrorCode CompareOnGrids(const char *name, const Settings *settings,
                               {.dim = 1, .n = 1000000},
                               {.dim = 2, .n = 4096}};
   const size_t     slowest = PETSC_STATIC_ARRAY_LENGTH(grids) - 1;
+  const Equation   chosen = settings->hasEquation ? settings->equation : equation;
   const int        withSlowest = equation == EQUATION_HEAT && !settings->quick;
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < slowest + withSlowest; i++) {
-    const WorkloadSpec spec = WorkloadChoose(settings, equation, grids[i].dim, grids[i].n);
+    const WorkloadSpec spec = WorkloadChoose(settings, chosen, grids[i].dim, grids[i].n);
 
     if (spec.box.dim != grids[i].dim) continue;
     PetscCall(Compare(name, settings, &spec));
@@ -114,7 +117,8 @@ PetscErrorCode MeasureDxx(const Settings *settings)
   PetscFunctionBeginUser;
   PetscCall(CompareOnGrids("dxx", settings, EQUATION_HEAT));
   highest.k = 6;
-  if (!settings->k) PetscCall(CompareOnGrids("dxx", &highest, EQUATION_HEAT));
+  if (!settings->k && !settings->hasEquation)
+    PetscCall(CompareOnGrids("dxx", &highest, EQUATION_HEAT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,7 +8,8 @@
 
 /* The front crosses one cell per Newton iteration, so a long step needs many. */
 #define NEWTON_MULTIGRID                                                                           \
-  "-snes_max_it 200 -snes_rtol 1e-3 -snes_linesearch_type basic -ksp_type gmres -ksp_rtol 1e-2 "   \
+  "-snes_max_it 200 -snes_rtol 1e-2 -snes_lag_preconditioner 3 -snes_linesearch_type basic "       \
+  "-ksp_type gmres -ksp_rtol 1e-2 "                                                                \
   "-pc_type mg -pc_mg_galerkin -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 "            \
   "-mg_levels_pc_type sor -mg_coarse_pc_type lu "
 

@@ -69,13 +69,22 @@ VECTORISED static void Prolong(ptrdiff_t n, const PetscScalar *restrict coarse, 
   }
 }
 
+/* The stencil's weight on the next level. The two transfers act on a smooth field like
+   1 + h^2 lap / 2, so the shift is given that factor too, as in Galerkin's coarse operator. */
+static PetscReal CoarseWeight(PetscReal weight, PetscReal shift)
+{
+  return fmax(weight / 4 - shift / 8, 0);
+}
+
 /* A coarse correction and a Jacobi sweep. A zero guess first gets a sweep too, which gives
    step times the source, which need not be stored. */
 // NOLINTNEXTLINE(misc-no-recursion): as deep as there are levels
-static void Cycle(const Multigrid *multigrid, const Level *level, PetscBool fromZero)
+static void Cycle(const Multigrid *multigrid, const Level *level, PetscReal weight,
+                  PetscBool fromZero)
 {
   const PetscInt     n = level->n;
-  const PetscReal    weight = PetscSqr(n - 1.0), diagonal = *multigrid->shift + 4 * weight;
+  const PetscReal    diagonal = *multigrid->shift + 4 * weight;
+  const PetscReal    coarseWeight = CoarseWeight(weight, *multigrid->shift);
   const PetscReal    step = DAMPING / diagonal, scale = fromZero ? step : 1;
   const Weights      jacobi = {step, 1 - DAMPING, step * weight};
   const Weights      residual = {1, -scale * diagonal, scale * weight};
@@ -88,8 +97,8 @@ static void Cycle(const Multigrid *multigrid, const Level *level, PetscBool from
   }
   Combine(n, residual, b, guess, level->work);
   Restrict(n, level->work, multigrid->row, coarse->source);
-  Cycle(multigrid, coarse, PETSC_TRUE);
-  if (coarse->n <= multigrid->wFromPoints) Cycle(multigrid, coarse, PETSC_FALSE);
+  Cycle(multigrid, coarse, coarseWeight, PETSC_TRUE);
+  if (coarse->n <= multigrid->wFromPoints) Cycle(multigrid, coarse, coarseWeight, PETSC_FALSE);
   Prolong(n, coarse->solution, scale, guess, level->work);
   Combine(n, jacobi, b, level->work, level->solution);
 }
@@ -111,7 +120,7 @@ static PetscErrorCode Apply(PC pc, Vec b, Vec x)
 
     for (int side = 0; side < 4; side++) finest->solution[sides[side]] = 0;
   }
-  Cycle(multigrid, finest, PETSC_TRUE);
+  Cycle(multigrid, finest, PetscSqr(n - 1.0), PETSC_TRUE);
   PetscCall(VecRestoreArrayWrite(x, &finest->solution));
   PetscCall(VecRestoreArrayRead(b, &source));
   PetscFunctionReturn(PETSC_SUCCESS);
