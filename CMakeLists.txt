@@ -17,6 +17,8 @@ if(MOLT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
   endif()
+else()
+  add_compile_options($<$<CONFIG:>:-O3>) # for an application that chose no build type
 endif()
 
 # Installed files find each other wherever the prefix is moved, and PETSc where it is now.

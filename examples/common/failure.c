@@ -1,4 +1,5 @@
 #include "failure.h"
+#include "terminal.h"
 
 #include <unistd.h>
 
@@ -79,7 +80,7 @@ void FailureExitWithCaughtError(void)
   MPI_Comm_rank(failedRanks, &rank);
   const int together = EveryRankFails(rank);
   if (rank == 0 || !together)
-    fprintf(stderr, "%s%s: %s\n", isatty(STDERR_FILENO) ? "\r\033[K" : "", name, caught);
+    fprintf(stderr, "%s%s: %s\n", StandardErrorIsTerminal() ? CLEAR_LINE : "", name, caught);
   if (together) MPI_Finalize();
   else MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
   exit(EXIT_FAILURE);

@@ -1,8 +1,5 @@
 #include "progress.h"
-
-#include <unistd.h>
-
-#define CLEAR_LINE "\r\033[K"
+#include "terminal.h"
 
 static void FormatDuration(double seconds, char text[], size_t size)
 {
@@ -45,7 +42,7 @@ PetscErrorCode ProgressAttach(TS ts, Progress *progress)
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  *progress = (Progress){.terminal = (PetscBool)isatty(STDERR_FILENO)};
+  *progress = (Progress){.terminal = StandardErrorIsTerminal()};
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_monitor", &monitored));
   wanted = (PetscBool)(progress->terminal && !monitored);
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-progress", &wanted, &given));

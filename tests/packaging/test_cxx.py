@@ -18,7 +18,7 @@ def test_library_compiles_as_cxx(tmp_path):
     # Parsing PETSc's headers once makes this several times faster.
     header = tmp_path / "petsc_headers.h"
     header.write_text("#include <petscdmda.h>\n#include <petscts.h>\n")
-    refused = {}
+    errors = []
     for source, command in words.items():
         flags = ["c++", "-std=c++17"] + [word for before, word in zip(command, command[1:])
                                          if word.startswith(("-I", "-D", "-isystem"))
@@ -28,5 +28,5 @@ def test_library_compiles_as_cxx(tmp_path):
         result = subprocess.run(flags + ["-include", header, "-fsyntax-only", "-x", "c++", source],
                                 capture_output=True, text=True)
         if result.returncode:
-            refused[source] = [line for line in result.stderr.splitlines() if "error" in line][:3]
-    assert refused == {}
+            errors += [source] + [line for line in result.stderr.splitlines() if "error" in line]
+    assert not errors, "\n".join(errors)

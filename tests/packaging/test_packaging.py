@@ -1,4 +1,5 @@
 """Each way to get Molt, tried by building and running an application outside the checkout."""
+import json
 import math
 import os
 import re
@@ -108,6 +109,13 @@ def test_debian_package(tmp_path):
     assert_application_works(tmp_path, f"-DCMAKE_PREFIX_PATH={tmp_path}/root/usr")
 
 
+def test_subproject_without_a_build_type_is_optimised(unpacked_source, tmp_path):
+    run("cmake", "-S", APPLICATION, "-B", tmp_path, "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",
+        "-DMOLT_GIT_URL=unused", f"-DFETCHCONTENT_SOURCE_DIR_MOLT={unpacked_source}")
+    for entry in json.loads((tmp_path / "compile_commands.json").read_text()):
+        assert ("-O3" in entry["command"]) == (not entry["file"].endswith("application.c"))
+
+
 def test_source_archive_through_fetch_content(unpacked_source, tmp_path):
     """One build serves both: the repository that is fetched holds the archive's files alone."""
     assert os.access(unpacked_source / "examples" / "run", os.X_OK)
@@ -117,5 +125,6 @@ def test_source_archive_through_fetch_content(unpacked_source, tmp_path):
     run(*git, "init", "--initial-branch=main")
     run(*git, "add", "--all")
     run(*git, "commit", "--no-gpg-sign", "--message=Source archive")
-    assert_application_works(tmp_path, f"-DMOLT_GIT_URL={unpacked_source.as_uri()}")
+    assert_application_works(tmp_path, f"-DMOLT_GIT_URL={unpacked_source.as_uri()}",
+                             "-DCMAKE_BUILD_TYPE=None")  # no optimiser, so a quick build
     assert not list((tmp_path / "build").rglob("molt-solve")), "only the library is wanted"

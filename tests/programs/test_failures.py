@@ -1,4 +1,5 @@
 """A problem that cannot be solved ends with its cause and a non-zero status, on any rank count."""
+import os
 import resource
 import subprocess
 
@@ -59,6 +60,7 @@ def test_lost_output_fails():
     assert "standard output" in result.stderr
 
 
+@pytest.mark.skipif(os.environ["MOLT_SANITIZE"] == "1", reason="ASan maps terabytes")
 @pytest.mark.parametrize("flags, message", [
     ("-da_grid_x 5000", "of memory, and there are 1.5 GB"),
     ("-da_grid_x 3400 -save state", "of memory, and there are 1.5 GB"),

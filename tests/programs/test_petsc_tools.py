@@ -3,6 +3,7 @@ import math
 import os
 import pty
 import re
+import select
 import subprocess
 from pathlib import Path
 
@@ -78,14 +79,15 @@ def test_nothing_leaks(suffix):
     assert " bytes " not in result.stdout + result.stderr
 
 
-def test_progress_shows_on_a_terminal():
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_progress_shows_on_a_terminal(ranks):
     screen, terminal = pty.openpty()
     shown = b""
-    with subprocess.Popen(command(f"{HEAT} -ts_max_time 1e6"), stderr=terminal) as endless:
-        os.close(terminal)
-        while b"left" not in shown:
+    with subprocess.Popen(command(f"{HEAT} -ts_max_time 1e6", ranks), stdin=subprocess.DEVNULL,
+                          stderr=terminal) as endless:
+        while b"left" not in shown and select.select([screen], [], [], 60)[0]:
             shown += os.read(screen, 1024)
-        endless.kill()
+        endless.terminate()
     assert re.search(rb"\r.* 0%  step \d+  t = \S+  [\d.]+ (s|min|h) left", shown)
 
 
