@@ -7,8 +7,8 @@ typedef double DegreeTable[FIT_TERMS];
 #define NEVER INFINITY
 static const DegreeTable valueOnly = {0, 0, 3, 5, 8, 12, 17, NEVER, NEVER};
 static const DegreeTable slopeOnly = {0, 0, 2, 3, 5, 8, 10, NEVER, NEVER};
-static const DegreeTable valueAndEquation = {0, 0, 0, 0, 3, 6.5, 8, 12, NEVER};
-static const DegreeTable slopeAndEquation = {0, 0, 0, 0, 0, 3, 5, 8, NEVER};
+static const DegreeTable valueAndEquation = {0, 0, 0, 0, 4, 6.5, 8, 12, NEVER};
+static const DegreeTable slopeAndEquation = {0, 0, 0, 0, 0, 4.5, 6.5, 8, NEVER};
 static const DegreeTable inflow = {0, 3, 5.5, 8.5, 12, NEVER, NEVER, NEVER, NEVER};
 
 static int StableDegree(const DegreeTable table, const Derivative *derivative, int most)
@@ -85,7 +85,7 @@ PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end)
    of low degree. */
 PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio)
 {
-  const bool stiff = ratio > DerivativeAlpha(derivative) / 2;
+  const bool stiff = ratio > DerivativeAlpha(derivative) / 4;
   const int  most = stiff ? derivative->order : FirstDegree(derivative);
 
   return PlanFirst(fit, derivative, end, StableDegree(inflow, derivative, most), stiff ? 0.5 : 1);
