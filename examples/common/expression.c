@@ -102,7 +102,8 @@ static PetscErrorCode ReportParserError(muParserHandle_t parser, const char *lab
     if (strstr(text, ProgramFormat("%s(", token)))
       snprintf(reason, sizeof reason, "'%.40s' is not a known function", token);
     else
-      snprintf(reason, sizeof reason, "'%.40s' is not known; %s%s", token,
+      snprintf(reason, sizeof reason, "'%.*s' is not known; %s%s",
+               (int)PetscMin(strcspn(token, " "), 40), token,
                *variables ? "the variables here are " : "a constant is needed here", variables);
   } else if (code == COMMA_OUTSIDE_CALL) {
     snprintf(reason, sizeof reason, "these parentheses hold a comma; write decimals as 0.5");

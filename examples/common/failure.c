@@ -6,13 +6,7 @@
 static const char *name, *writtenFile;
 static MPI_Comm    failedRanks; /* private, so that it cannot meet a collective call in progress */
 static char        caught[2048] = "PETSc reported an error";
-static PetscBool   catching;
-
-void FailureInitialize(const char *programName)
-{
-  name = programName;
-  MPI_Comm_dup(MPI_COMM_WORLD, &failedRanks);
-}
+static PetscBool   tracing;
 
 void FailureSetWrittenFile(const char *path)
 {
@@ -35,26 +29,26 @@ static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function,
   return code;
 }
 
-PetscErrorCode FailureCatchErrors(void)
+/* The handler is there before PETSc starts, to catch a bad option too. It is never popped, since
+   PETSc may have changed its allocator by then. */
+void FailureInitialize(const char *programName)
 {
-  static const char *const wantTrace[] = {"-traceback", "-on_error_abort",
-                                          "-on_error_attach_debugger"};
+  name = programName;
+  MPI_Comm_dup(MPI_COMM_WORLD, &failedRanks);
+  (void)PetscPushErrorHandler(KeepMessage, NULL);
+}
 
+PetscErrorCode FailureBeginTraceback(void)
+{
   PetscFunctionBeginUser;
-  catching = PETSC_TRUE;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(wantTrace); i++) {
-    PetscBool set = PETSC_FALSE;
-
-    PetscCall(PetscOptionsGetBool(NULL, NULL, wantTrace[i], &set, NULL));
-    if (set) catching = PETSC_FALSE;
-  }
-  if (catching) PetscCall(PetscPushErrorHandler(KeepMessage, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-traceback", &tracing, NULL));
+  if (tracing) PetscCall(PetscPushErrorHandler(PetscTraceBackErrorHandler, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FailureReleaseErrors(void)
+PetscErrorCode FailureEndTraceback(void)
 {
-  return catching ? PetscPopErrorHandler() : PETSC_SUCCESS;
+  return tracing ? PetscPopErrorHandler() : PETSC_SUCCESS;
 }
 
 /* Higher ranks wait longer, so that when only some fail, the lowest usually speaks alone. */

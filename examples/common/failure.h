@@ -4,12 +4,12 @@
 
 #include "program.h"
 
-/* Collective, right after MPI_Init(). */
+/* Keeps PETSc's error messages in place of a stack trace. Collective, right after MPI_Init(). */
 void FailureInitialize(const char *programName);
 
-/* Keeps PETSc's error messages in place of printing a stack trace, unless -traceback is set. */
-PetscErrorCode FailureCatchErrors(void);
-PetscErrorCode FailureReleaseErrors(void);
+/* Between these calls, -traceback brings the stack trace back. */
+PetscErrorCode FailureBeginTraceback(void);
+PetscErrorCode FailureEndTraceback(void);
 
 /* Until the next call, errors say that they came while writing path. NULL ends that. */
 void FailureSetWrittenFile(const char *path);

@@ -42,7 +42,7 @@ static PetscErrorCode Run(void)
   /* PETSc would answer a closed pipe or a plain kill with a crash report. */
   signal(SIGPIPE, SIG_DFL);
   signal(SIGTERM, SIG_DFL);
-  PetscCall(FailureCatchErrors());
+  PetscCall(FailureBeginTraceback());
   PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &version));
   if (version) {
     ProgramSetLastLine("%s %d.%d.%d", current->name, MOLT_VERSION_MAJOR, MOLT_VERSION_MINOR,
@@ -78,7 +78,7 @@ int ProgramMain(const Program *program, int argc, char **argv)
 
   const PetscBool failed =
       (PetscBool)(PetscInitialize(&arguments.count, &arguments.words, NULL, program->help) ||
-                  Run() || FailureReleaseErrors() || PetscFinalize());
+                  Run() || FailureEndTraceback() || PetscFinalize());
   if (*lastLine && rank == 0) puts(lastLine);
   if (failed) FailureExitWithCaughtError();
   MPI_Finalize();

@@ -15,6 +15,10 @@
 /* printf() into a buffer that the next call reuses. PETSc's own %g would print 1 as "1.". */
 const char *ProgramFormat(const char *format, ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 
+/* A line on standard error, from rank 0. */
+#define ProgramWarn(...)                                                                           \
+  PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "Warning: %s\n", ProgramFormat(__VA_ARGS__))
+
 typedef struct {
   const char *name;
   const char *help; /* printed by -help; misspelt flags are matched against the flags in it */

@@ -13,8 +13,7 @@ static PetscErrorCode WarnIfGiven(const char *flag, const char *effect)
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasName(NULL, NULL, flag, &given));
-  if (given)
-    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "Warning: %s %s\n", flag, effect));
+  if (given) PetscCall(ProgramWarn("%s %s", flag, effect));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

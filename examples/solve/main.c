@@ -97,7 +97,7 @@ static PetscErrorCode SetUpLevel(Job *job, PetscInt level, Progress *progress)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The files and the summary come before the last check, so that a short run loses nothing. */
+/* The files come before the summary, so that a mistake in -exact loses nothing. */
 static PetscErrorCode SolveLevel(Job *job, PetscInt level, Summary *summary)
 {
   Simulation *simulation = &job->simulation;
@@ -110,7 +110,7 @@ static PetscErrorCode SolveLevel(Job *job, PetscInt level, Summary *summary)
   if (level == job->refinements) PetscCall(FilesWriteResults(&job->files, simulation));
   PetscCall(SummaryCreate(simulation, job->exact, summary));
   if (level == job->refinements) SummarySetLastLine(summary);
-  PetscCall(SteppingCheckFinished(simulation->ts));
+  PetscCall(SteppingWarnIfUnfinished(simulation->ts));
   PetscCall(SimulationDestroy(simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

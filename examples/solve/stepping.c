@@ -95,7 +95,7 @@ PetscErrorCode SteppingRefine(TS ts, PetscInt halvings, PetscReal *dt)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SteppingCheckFinished(TS ts)
+PetscErrorCode SteppingWarnIfUnfinished(TS ts)
 {
   TSConvergedReason reason;
   PetscReal         t, end;
@@ -104,7 +104,8 @@ PetscErrorCode SteppingCheckFinished(TS ts)
   PetscCall(TSGetConvergedReason(ts, &reason));
   PetscCall(TSGetTime(ts, &t));
   PetscCall(TSGetMaxTime(ts, &end));
-  Require(end == PETSC_MAX_REAL || reason == TS_CONVERGED_TIME || end - t <= 1e-12 * fabs(end),
-          "-ts_max_steps stopped the run at t = %g, before the final time %g", t, end);
+  if (end < PETSC_MAX_REAL && reason != TS_CONVERGED_TIME && end - t > 1e-12 * fabs(end))
+    PetscCall(
+        ProgramWarn("-ts_max_steps stopped the run at t = %g, before the final time %g", t, end));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -24,7 +24,7 @@ PetscErrorCode SteppingComplete(TS ts, PetscReal *dt);
 /* Halves the step that many times, and doubles the limit on steps to match. */
 PetscErrorCode SteppingRefine(TS ts, PetscInt halvings, PetscReal *dt);
 
-/* Fails if the step limit ended the run before its final time. */
-PetscErrorCode SteppingCheckFinished(TS ts);
+/* Warns if the step limit ended the run before its final time. */
+PetscErrorCode SteppingWarnIfUnfinished(TS ts);
 
 #endif

@@ -121,7 +121,7 @@ PetscErrorCode SummaryPrintLevel(const Axes *axes, PetscInt level, const Summary
   for (PetscInt d = 0; d < axes->dim; d++)
     snprintf(points + strlen(points), sizeof points - strlen(points), "%s%" PetscInt_FMT,
              d ? "x" : "", AxisPoints(&axes->axis[d]));
-  if (coarser)
+  if (coarser && coarser->errorL1 > 0 && summary->errorL1 > 0)
     snprintf(orders, sizeof orders, " order_max=%.2f order_l1=%.2f",
              log2(coarser->errorMax / summary->errorMax),
              log2(coarser->errorL1 / summary->errorL1));

@@ -13,6 +13,7 @@ CASES = {
     "negative step": (f"{HEAT} -ts_dt -0.1", "-ts_dt must be positive"),
     "order": (f"{HEAT} -molt_order 7", "7"),
     "no stable beta": ("-wave_speed 1 -ts_ssp_type euler", "stable"),
+    "while PETSc starts": (f"{HEAT} -options_file_yaml missing.yaml", "missing.yaml"),
     "no terms": ("-initial x", "no terms"),
     "infinite start": (f"{HEAT} -initial '1/(x-1)'", "-initial is NaN or Inf at x = 1"),
     "blow-up": (f"{HEAT} -source '1e4*u^2'", "NaN or Inf"),
@@ -45,9 +46,9 @@ def test_beta_above_the_limit_warns():
     assert "warning" in (result.stdout + result.stderr).lower()
 
 
-def test_step_limit_before_the_final_time_fails_after_its_summary():
+def test_step_limit_before_the_final_time_warns():
     result = run(f"{HEAT} -ts_max_steps 4")
-    assert result.returncode == 1
+    assert result.returncode == 0
     assert "stopped the run at t = 0.02" in result.stderr
     assert summary(result.stdout)["steps"] == 4
 
