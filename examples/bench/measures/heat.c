@@ -17,8 +17,8 @@ static const Method moltMethods[] = {
     {.name = "k2", .options = "-molt_order 2"}, {0}};
 
 static const Method multigridMethods[] = {
-    {"cascade_to_33", ROSENBROCK_MULTIGRID "-pc_mg_type kaskade", 0, 33},
     {"v_cycle_to_129", ROSENBROCK_MULTIGRID, 0, 129},
+    {"cascade_to_33", ROSENBROCK_MULTIGRID "-pc_mg_type kaskade", 0, 33},
     {0}};
 
 static const Method matrixFreeMethods[] = {{"w_from_257", ROSENBROCK, 0, 257},
