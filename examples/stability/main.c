@@ -3,22 +3,21 @@
 #include "output.h"
 #include <slepceps.h>
 
-static const char
-    help[] =
-        "molt-stability finds the eigenvalues of the operator that molt-solve would apply, the\n"
-        "spectral radius of one step, and the largest stable beta (0 if there is none).\n"
-        "Example: molt-stability -term advection -bc periodic -ts_ssp_type rk33 -output "
-        "modes.png\n\n"    //
+static const char help[] =
+    "molt-stability finds the eigenvalues of the operator that molt-solve would apply, the\n"
+    "spectral radius of one step, and the largest stable beta (0 if there is none).\n"
+    "Example: molt-stability -term advection -bc periodic -ts_ssp_type rk33 -output "
+    "modes.png\n\n"        //
     MODEL_HELP SURVEY_HELP //
-        "Scheme:\n"
-        "  -ts_type TYPE, -ts_ssp_type TYPE, -ts_ssp_nstages N, -ts_rk_type TYPE\n"
-        "  -molt_order K, -molt_beta BETA, -molt_stabilize BOOL, -molt_corrections BOOL\n"
-        "Eigensolver (default: LAPACK for a small grid, otherwise matrix-free Krylov-Schur):\n"
-        "  -eps_type TYPE, -eps_tol TOL, -eps_nev N, -eps_ncv N, -eps_max_it N\n"
-        "Reports:\n"
-        "  -output FILE             dt times the eigenvalues, as .csv or .png\n"
-        "  -traceback               show PETSc's stack trace with an error\n"
-        "  -help intro              print only this text, without PETSc's flags\n\n";
+    "Scheme:\n"
+    "  -ts_type TYPE, -ts_ssp_type TYPE, -ts_ssp_nstages N, -ts_rk_type TYPE\n"
+    "  -molt_order K, -molt_beta BETA, -molt_stabilize BOOL, -molt_corrections BOOL\n"
+    "Eigensolver (default: LAPACK for a small grid, otherwise matrix-free Krylov-Schur):\n"
+    "  -eps_type TYPE, -eps_tol TOL, -eps_nev N, -eps_ncv N, -eps_max_it N\n"
+    "Reports:\n"
+    "  -output FILE             dt times the eigenvalues, as .csv or .png\n"
+    "  -traceback               show PETSc's stack trace with an error\n"
+    "  -help intro              print only this text, without PETSc's flags\n\n";
 
 /* Each study reads these itself, but only after the flags have been checked. */
 static PetscErrorCode ReadEigensolverFlags(void)
@@ -34,13 +33,14 @@ static PetscErrorCode ReadEigensolverFlags(void)
 
 static PetscErrorCode Summarise(const Survey *survey)
 {
-  const PetscBool refused = (PetscBool)!survey->model->hasDefaultBeta;
+  const PetscBool refused = (PetscBool)(survey->sweeps && !survey->model->hasDefaultBeta);
 
   PetscFunctionBeginUser;
   if (refused)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD,
-                          "With this integrator long waves grow at any beta. A limit above holds "
-                          "on this grid only.\n"));
+    PetscCall(PetscPrintf(
+        PETSC_COMM_WORLD,
+        "With this scheme waves that are long enough grow at any beta. The limits above hold "
+        "on this grid only.\n"));
   PetscCall(PetscPrintf(
       PETSC_COMM_WORLD, "%s\n",
       ProgramFormat("alpha_h=%.15g power_growth=%.15g", survey->tightest.alphaH, survey->growth)));

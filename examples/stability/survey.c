@@ -27,6 +27,7 @@ PetscErrorCode SurveyFromFlags(const Model *model, Survey *survey)
   Require(!(hasStep || survey->hasCFL || model->givenAlpha) || !model->advects ||
               !model->diffuses || model->diffusivity,
           "a given step or alpha needs -diffusion too");
+  survey->sweeps = (PetscBool) !(hasAlphaH || hasStep || survey->hasCFL || model->givenAlpha);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,6 +225,6 @@ static PetscErrorCode StudyGivenStep(Survey *survey)
 
 PetscErrorCode SurveyRun(Survey *survey)
 {
-  if (survey->dt || survey->hasCFL || survey->model->givenAlpha) return StudyGivenStep(survey);
-  return survey->alphaH ? StudyEachDiffusivity(survey, survey->alphaH) : Sweep(survey);
+  if (survey->sweeps) return Sweep(survey);
+  return survey->alphaH ? StudyEachDiffusivity(survey, survey->alphaH) : StudyGivenStep(survey);
 }

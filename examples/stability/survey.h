@@ -20,8 +20,8 @@ typedef struct {
 
 typedef struct {
   const Model *model;
-  PetscReal    alphaH, dt; /* 0 if not given */
-  PetscBool    hasCFL;
+  PetscReal    alphaH, dt;     /* 0 if not given */
+  PetscBool    hasCFL, sweeps; /* it sweeps if no flag sets the resolution */
 
   int           count;
   Finding       tightest;                 /* the one with the least betaMax */

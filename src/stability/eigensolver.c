@@ -2,8 +2,7 @@
 
 enum {
   LARGEST_DENSE = 1200, /* unknowns; LAPACK then takes a few seconds */
-  BASIS = 120, /* restarts lose the nearly neutral modes of advection if it is much smaller */
-  RESTARTS = 100
+  BASIS = 120 /* restarts lose the nearly neutral modes of advection if it is much smaller */
 };
 
 static const double denseAccuracy = 1e-9, krylovTolerance = 1e-4;
@@ -16,7 +15,7 @@ PetscErrorCode EigensolverCreate(const Dynamics *dynamics, const char prefix[], 
   PetscCall(EPSCreate(DynamicsComm(dynamics), eps));
   PetscCall(EPSSetOptionsPrefix(*eps, prefix));
   PetscCall(EPSSetType(*eps, dynamics->size > LARGEST_DENSE ? EPSKRYLOVSCHUR : EPSLAPACK));
-  PetscCall(EPSSetTolerances(*eps, krylovTolerance, RESTARTS));
+  PetscCall(EPSSetTolerances(*eps, krylovTolerance, PETSC_DEFAULT));
   PetscCall(EPSSetFromOptions(*eps));
   PetscCall(EPSSetProblemType(*eps, EPS_NHEP));
   PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_MAGNITUDE));
@@ -29,7 +28,6 @@ PetscErrorCode EigensolverCreate(const Dynamics *dynamics, const char prefix[], 
 PetscErrorCode EigensolverRun(EPS eps, Mat A, Vec start, PetscInt *converged)
 {
   EPSConvergedReason reason;
-  PetscInt           iterations;
 
   PetscFunctionBegin;
   PetscCall(EPSSetOperators(eps, A, NULL));
@@ -37,9 +35,17 @@ PetscErrorCode EigensolverRun(EPS eps, Mat A, Vec start, PetscInt *converged)
   PetscCall(EPSSolve(eps));
   PetscCall(EPSGetConvergedReason(eps, &reason));
   PetscCall(EPSGetConverged(eps, converged));
+  if (reason <= 0) *converged = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EigensolverCheck(EPS eps, PetscInt converged)
+{
+  PetscInt iterations;
+
+  PetscFunctionBegin;
   PetscCall(EPSGetIterationNumber(eps, &iterations));
-  PetscCheck(reason > 0 && *converged > 0, PetscObjectComm((PetscObject)eps),
-             PETSC_ERR_NOT_CONVERGED,
+  PetscCheck(converged > 0, PetscObjectComm((PetscObject)eps), PETSC_ERR_NOT_CONVERGED,
              "The eigensolver did not converge in %" PetscInt_FMT " iterations, so stability is "
              "unknown: raise -eps_max_it, -eps_ncv or -eps_tol, or use a smaller grid",
              iterations);
@@ -65,6 +71,7 @@ PetscErrorCode FindWholeSpectrum(EPS eps, const Dynamics *dynamics, double dt, S
   values->accuracy = denseAccuracy;
   PetscCall(EPSSetEigenvalueComparison(eps, KeepOrder, NULL));
   PetscCall(EigensolverRun(eps, dynamics->A, NULL, &count));
+  PetscCall(EigensolverCheck(eps, count));
   for (PetscInt i = 0; i < count; i++) {
     PetscCall(EPSGetEigenvalue(eps, i, &real, &imaginary));
     PetscCall(EigenvaluesAppend(values, PetscCMPLX(real, imaginary)));

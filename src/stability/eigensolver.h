@@ -9,8 +9,9 @@
 /* LAPACK or Krylov-Schur, by the size, unless the options say otherwise. */
 PetscErrorCode EigensolverCreate(const Dynamics *dynamics, const char prefix[], EPS *eps);
 
-/* It is an error if that does not converge. start may be NULL. */
+/* start may be NULL. converged is 0 if the solve failed, which the check makes an error. */
 PetscErrorCode EigensolverRun(EPS eps, Mat A, Vec start, PetscInt *converged);
+PetscErrorCode EigensolverCheck(EPS eps, PetscInt converged);
 
 /* For LAPACK: every eigenvalue, and the radius and limit that follow from them. */
 PetscErrorCode FindWholeSpectrum(EPS eps, const Dynamics *dynamics, double dt, Spectral *spectral);

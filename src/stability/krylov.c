@@ -4,6 +4,8 @@
 
 enum {
   PRODUCTS = 10, /* for each Krylov vector, so that they match its orthogonalisation in cost */
+  ATTEMPTS = 4,
+  RESTARTS = 6, /* in the first attempt; each further one may take as many more */
   POWER_ITERATIONS = 20,
   TRIALS = 60
 };
@@ -18,6 +20,7 @@ typedef struct {
   Mat             power;
   double          dt;
   int             steps;
+  PetscInt        givenRestarts;     /* by -eps_max_it, or negative */
   Vec             mode[2], image[2]; /* real and imaginary parts of x and A x */
 } Search;
 
@@ -38,14 +41,13 @@ static PetscErrorCode SearchSetUp(Search *search)
   PetscInt        count;
 
   PetscFunctionBegin;
-  search->steps = (PRODUCTS / dynamics->region->integrator.stages) | 1; /* odd: -1 stays from 1 */
   for (int p = 0; p < 2; p++)
     PetscCall(MatCreateVecs(dynamics->A, &search->mode[p], &search->image[p]));
   PetscCall(VecGetLocalSize(dynamics->noise, &count));
   PetscCall(MatCreateShell(DynamicsComm(dynamics), count, count, dynamics->size, dynamics->size,
                            search, &search->power));
   PetscCall(MatShellSetOperation(search->power, MATOP_MULT, SHELL_OPERATION(MultiplyByPower)));
-  PetscCall(EPSGetTolerances(search->eps, &search->values->accuracy, NULL));
+  PetscCall(EPSGetTolerances(search->eps, &search->values->accuracy, &search->givenRestarts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,6 +112,26 @@ static PetscErrorCode KeepEigenvalues(const Search *search, PetscInt count)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Long waves of advection form a continuum along the unit circle, on which Krylov-Schur stalls. A
+   higher power thins that out, and its eigenvalues need fewer digits. */
+static PetscErrorCode SolveForPower(Search *search, PetscInt *count)
+{
+  const int  stages = search->dynamics->region->integrator.stages;
+  const bool given = search->givenRestarts > 0;
+
+  PetscFunctionBegin;
+  *count = 0;
+  for (int attempt = 0, factor = 1; attempt < (given ? 1 : ATTEMPTS) && !*count; factor *= 5) {
+    attempt++;
+    search->steps = factor * ((PRODUCTS / stages) | 1); /* odd, to keep -1 apart from 1 */
+    PetscCall(EPSSetTolerances(search->eps, factor * search->values->accuracy,
+                               given ? search->givenRestarts : attempt * RESTARTS));
+    PetscCall(EigensolverRun(search->eps, search->power, search->dynamics->noise, count));
+  }
+  PetscCall(EigensolverCheck(search->eps, *count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The spectral radius of a step; 1 if it is above 1 by less than the tolerance. */
 static PetscErrorCode TryStep(Search *search, double dt, double *radius)
 {
@@ -118,7 +140,7 @@ static PetscErrorCode TryStep(Search *search, double dt, double *radius)
 
   PetscFunctionBegin;
   search->dt = dt;
-  PetscCall(EigensolverRun(search->eps, search->power, search->dynamics->noise, &count));
+  PetscCall(SolveForPower(search, &count));
   PetscCall(EPSGetEigenvalue(search->eps, 0, &real, &imaginary));
   PetscCall(KeepEigenvalues(search, count));
   *radius = pow(hypot(real, imaginary), 1.0 / search->steps);
