@@ -81,12 +81,14 @@ PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
   ResultFile  file;
   PetscViewer viewer;
   PetscInt    step;
+  Vec         state;
 
   PetscFunctionBeginUser;
   PetscCall(SimulationCheckFinite(simulation));
   PetscCall(TSGetStepNumber(simulation->ts, &step));
   PetscCall(TSGetTime(simulation->ts, &header.time));
-  PetscCall(Checksum(simulation->u, &header.checksum));
+  PetscCall(SimulationCreateMaskedState(simulation, &state));
+  PetscCall(Checksum(state, &header.checksum));
   header.step = step;
   header.dt = simulation->dt;
 
@@ -95,7 +97,8 @@ PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
   PetscCall(PetscViewerBinaryWrite(viewer, magic, MAGIC_BYTES, PETSC_CHAR));
   PetscCall(PetscViewerBinaryWrite(viewer, &header, HEADER_REALS, PETSC_REAL));
   for (PetscInt d = 0; d < axes->dim; d++) PetscCall(WriteAxis(&axes->axis[d], viewer));
-  PetscCall(VecView(simulation->u, viewer));
+  PetscCall(VecView(state, viewer));
+  PetscCall(VecDestroy(&state));
   PetscCall(PetscViewerDestroy(&viewer));
   PetscCall(ResultFileCommit(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -177,6 +180,29 @@ static PetscErrorCode CheckAxis(const char *path, PetscInt d, const Axis *axis, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The file's NaNs must be just the nodes outside the domain. They become zeros. */
+static PetscErrorCode Unmask(const char *path, Simulation *simulation)
+{
+  const PetscScalar *inside;
+  PetscScalar       *values;
+  PetscInt           count, differing = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(simulation->u, &count));
+  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArray(simulation->u, &values));
+  for (PetscInt i = 0; i < count; i++) {
+    differing += !isnan(values[i]) == (inside[i] == 0);
+    if (inside[i] == 0) values[i] = 0;
+  }
+  PetscCall(VecRestoreArray(simulation->u, &values));
+  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &differing, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
+  Require(!differing, "%s is of another -geometry, which differs at %" PetscInt_FMT " nodes", path,
+          differing / simulation->fields);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckpointLoad(Simulation *simulation, const char *path)
 {
   const Axes  *axes = &simulation->problem->axes;
@@ -197,6 +223,7 @@ PetscErrorCode CheckpointLoad(Simulation *simulation, const char *path)
   PetscCall(PetscViewerDestroy(&viewer));
   PetscCall(Checksum(simulation->u, &checksum));
   Require(checksum == header.checksum, "%s is damaged: its checksum is wrong", path);
+  PetscCall(Unmask(path, simulation));
 
   PetscCall(TSSetTime(simulation->ts, header.time));
   PetscCall(TSSetStepNumber(simulation->ts, (PetscInt)header.step));

@@ -35,26 +35,24 @@ PetscErrorCode OutputCheck(const char *path)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ExtractField(const Simulation *simulation, DM scalarDA, PetscInt field,
-                                   Vec *v)
+static PetscErrorCode ExtractFields(const Simulation *simulation, Vec fields[])
 {
-  const char        *name;
-  const PetscScalar *inside;
-  PetscScalar       *values;
-  PetscInt           count;
+  DM  scalarDA;
+  Vec masked;
 
   PetscFunctionBeginUser;
-  PetscCall(DMCreateGlobalVector(scalarDA, v));
-  PetscCall(DMDAGetFieldName(simulation->da, field, &name));
-  PetscCall(PetscObjectSetName((PetscObject)*v, name));
-  PetscCall(VecStrideGather(simulation->u, field, *v, INSERT_VALUES));
-  PetscCall(VecGetLocalSize(*v, &count));
-  PetscCall(VecGetArrayRead(simulation->mask, &inside));
-  PetscCall(VecGetArray(*v, &values));
-  for (PetscInt node = 0; node < count; node++)
-    if (inside[node * simulation->fields] == 0) values[node] = NAN;
-  PetscCall(VecRestoreArray(*v, &values));
-  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(DMDACreateCompatibleDMDA(simulation->da, 1, &scalarDA));
+  PetscCall(SimulationCreateMaskedState(simulation, &masked));
+  for (PetscInt f = 0; f < simulation->fields; f++) {
+    const char *name;
+
+    PetscCall(DMCreateGlobalVector(scalarDA, &fields[f]));
+    PetscCall(DMDAGetFieldName(simulation->da, f, &name));
+    PetscCall(PetscObjectSetName((PetscObject)fields[f], name));
+    PetscCall(VecStrideGather(masked, f, fields[f], INSERT_VALUES));
+  }
+  PetscCall(VecDestroy(&masked));
+  PetscCall(DMDestroy(&scalarDA)); /* the vectors keep it */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,16 +60,12 @@ PetscErrorCode OutputWrite(const Simulation *simulation, const char *path)
 {
   Snapshot        snapshot = {.axes = &simulation->problem->axes, .fieldCount = simulation->fields};
   SnapshotWriter *writer;
-  DM              scalarDA;
 
   PetscFunctionBeginUser;
   PetscCall(FindWriter(path, &writer));
   PetscCall(TSGetSolveTime(simulation->ts, &snapshot.time));
-  PetscCall(DMDACreateCompatibleDMDA(simulation->da, 1, &scalarDA));
-  for (PetscInt f = 0; f < snapshot.fieldCount; f++)
-    PetscCall(ExtractField(simulation, scalarDA, f, &snapshot.fields[f]));
+  PetscCall(ExtractFields(simulation, snapshot.fields));
   PetscCall(writer(&snapshot, path));
   for (PetscInt f = 0; f < snapshot.fieldCount; f++) PetscCall(VecDestroy(&snapshot.fields[f]));
-  PetscCall(DMDestroy(&scalarDA));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -113,6 +113,25 @@ PetscErrorCode SimulationSetInitialState(Simulation *simulation)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SimulationCreateMaskedState(const Simulation *simulation, Vec *masked)
+{
+  const PetscScalar *inside;
+  PetscScalar       *values;
+  PetscInt           count;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(simulation->u, masked));
+  PetscCall(VecCopy(simulation->u, *masked));
+  PetscCall(VecGetLocalSize(*masked, &count));
+  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArray(*masked, &values));
+  for (PetscInt i = 0; i < count; i++)
+    if (inside[i] == 0) values[i] = NAN;
+  PetscCall(VecRestoreArray(*masked, &values));
+  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SimulationCheckFinite(const Simulation *simulation)
 {
   PetscReal size, t;

@@ -22,6 +22,9 @@ PetscErrorCode SimulationDestroy(Simulation *simulation);
 /* Sets the state from -initial and -initial_rate, at the TS's time. */
 PetscErrorCode SimulationSetInitialState(Simulation *simulation);
 
+/* A copy of the state with NaN outside the domain, as files hold it. */
+PetscErrorCode SimulationCreateMaskedState(const Simulation *simulation, Vec *masked);
+
 PetscErrorCode SimulationCheckFinite(const Simulation *simulation);
 
 /* Fails if the TS does, or if the state is not finite at the end. */

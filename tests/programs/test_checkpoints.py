@@ -11,6 +11,8 @@ PROBLEMS = {
     "driven heat": "-diffusion 1 -da_grid_x 24 -grid_y 's*(2+s)/3' -bc_xlo periodic -ts_dt 0.01 "
                    "-bc_value 'sin(9*t+2*pi*x)' -initial 'sin(2*pi*x)'",
     "wave": "-wave_speed 1 -da_grid_x 41 -initial 'sin(pi*x)' -initial_rate 'x*(1-x)'",
+    "drum": "-wave_speed 1 -domain -1,1,-1,1 -da_grid_x 33 -geometry 'x^2+y^2-0.7' -ts_dt 0.02 "
+            "-bc_value 'x*sin(3*t)'",
 }
 
 
@@ -34,7 +36,7 @@ def test_ten_steps_and_ten_more_on_other_ranks_equal_twenty(name):
     resumed = solve(f"{flags} -ts_max_steps 20 -restart state -output resumed.csv", ranks=3)
     assert (resumed["steps"], resumed["rhs_evals"]) == (20, 100)
     assert resumed["time"] == pytest.approx(whole["time"], abs=1e-14)
-    assert np.abs(table("resumed.csv") - table("whole.csv")).max() < 1e-11
+    assert table("resumed.csv") == pytest.approx(table("whole.csv"), abs=1e-11, nan_ok=True)
 
 
 def test_format_is_as_documented():
@@ -107,6 +109,13 @@ def test_damaged_file_is_named(change, message):
 ])
 def test_mismatch_is_named(flags, message):
     assert message in refusal(f"{flags} -restart '{DATA}/heat-version-1.ckpt'")
+
+
+def test_other_shape_is_named():
+    flags = f"{HEAT} -dim 2 -ts_max_time 0"
+    solve(f"{flags} -geometry 'x-0.61' -save state")
+    assert "differs at 42 nodes" in refusal(f"{flags} -geometry 'x-0.51' -restart state")
+    assert "differs at 168 nodes" in refusal(f"{flags} -restart state", ranks=2)
 
 
 @pytest.mark.parametrize("flags", ["-save missing/state", "-output missing/u.csv", "-save ."])

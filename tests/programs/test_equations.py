@@ -83,6 +83,15 @@ def test_statistics_leave_out_the_outside_of_a_shape():
     assert result["error_l1"] == pytest.approx(math.pi * 0.81, rel=0.01)
 
 
+def test_statistics_of_a_shape_after_steps_on_two_ranks():
+    """Outside, the state is 0 and the exact solution is NaN; either would show."""
+    result = solve("-diffusion 1 -domain -1,1,-1,1 -da_grid_x 41 -geometry 'x^2+y^2-0.63' "
+                   "-initial 5+x -bc_value 5+x -exact '5+x+0*sqrt(0.63-x^2-y^2)' "
+                   "-ts_max_steps 3", ranks=2)
+    assert (result["min"], result["max"]) == pytest.approx((4.25, 5.75))
+    assert result["error_max"] < 1e-9
+
+
 def test_exact_solution_does_not_change_the_result():
     assert solve(HEAT).items() <= solve(f"{HEAT} -exact '7*x'").items()
 

@@ -66,7 +66,7 @@ def test_stretched_wave_in_3d_from_two_ranks(name):
 
 @pytest.mark.parametrize("name", READERS)
 def test_outside_of_a_shape_is_nan(name):
-    solve(f"-diffusion 1 {DISC} -initial 'x-y' -ts_max_time 0 -output {name}")
+    solve(f"-diffusion 1 {DISC} -initial 'x-y' -ts_max_time 0 -output {name}", ranks=2)
     data = READERS[name](name)
     x, y = data["x"], data["y"]
     assert data["u"] == pytest.approx(np.where(x**2 + y**2 < 0.63, x - y, np.nan), nan_ok=True)
