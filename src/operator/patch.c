@@ -4,8 +4,12 @@
 /* How much the rows for u, lap u and lap^2 u on the boundary count, beside those of the nodes. */
 static const double rimImportance[LAPLACIAN_POWERS] = {10, 1.0 / 3, 1.0 / 27};
 
-/* Coefficients that the rows fix less firmly than this fade out, as in thin or tiny shapes. */
-static const double quinticRidge = 1e-10, cubicRidge = 1e-4;
+/* Coefficients that the rows fix less firmly than a ridge fade out. */
+static const double leastQuinticRidge = 1e-10, cubicRidge = 1e-4;
+
+/* The most that radius^2 u_xx and radius^4 u_xxxx may make of nodal values of size 1. Fits on
+   a well resolved boundary reach 20 and 470. */
+static const double largestGain[2] = {24, 600};
 
 static int FindMonomial(const Monomials *monomials, const int power[AXES])
 {
@@ -192,19 +196,68 @@ static PetscErrorCode FitSource(const Patch *patch, const System *quintic, Syste
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt count,
-                            const Form forms[], PetscInt width, double matrix[])
+void FormWeights(const Patch *patch, const Form *form, const double matrix[], PetscInt stride,
+                 PetscInt width, double weights[])
 {
-  System quintic, cubic = {0};
+  for (PetscInt m = 0; m < patch->monomials->count; m++)
+    for (PetscInt i = 0; i < width && form->on[m] != 0; i++)
+      weights[i] += form->on[m] * matrix[m * stride + i];
+}
+
+/* The largest gain at the probes, as a multiple of the one allowed. */
+static PetscErrorCode FindExcessGain(const Patch *patch, const System *quintic, double *excess)
+{
+  double *weights;
 
   PetscFunctionBegin;
-  PetscCall(SystemCreate(patch->nodes + LAPLACIAN_POWERS * patch->rims, patch->monomials->count,
-                         count, &quintic));
-  AddNodeRows(patch, &quintic);
-  for (int power = 0; power < LAPLACIAN_POWERS; power++) AddRimRows(patch, power, &quintic);
-  for (PetscInt f = 0; f < count; f++)
-    PetscCall(PetscArraycpy(Column(&quintic, f), forms[f].on, quintic.terms));
-  PetscCall(Solve(&quintic, quinticRidge));
+  *excess = 0;
+  PetscCall(PetscMalloc1(patch->nodes, &weights));
+  for (PetscInt i = 0; i < patch->probes * patch->monomials->dim; i++) {
+    Form forms[2];
+
+    PatchDerivativeForms(patch, &patch->probe[i % patch->probes], (int)(i / patch->probes), forms);
+    for (int f = 0; f < 2; f++) {
+      double gain = 0;
+
+      PetscCall(PetscArrayzero(weights, patch->nodes));
+      FormWeights(patch, &forms[f], quintic->solution, quintic->height, patch->nodes, weights);
+      for (PetscInt n = 0; n < patch->nodes; n++) gain += fabs(weights[n]);
+      *excess = fmax(*excess, gain * PetscPowRealInt(patch->radius, 2 + 2 * f) / largestGain[f]);
+    }
+  }
+  PetscCall(PetscFree(weights));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* In a thin or tiny part of a shape, a few nodes can bend the quintic at will, which is unstable.
+   The ridge is then raised until they cannot. */
+static PetscErrorCode FitSolution(const Patch *patch, System *quintic)
+{
+  const PetscInt terms = patch->monomials->count;
+  double         ridge = leastQuinticRidge, excess;
+
+  PetscFunctionBegin;
+  for (;;) {
+    PetscCall(SystemCreate(patch->nodes + LAPLACIAN_POWERS * patch->rims, terms, terms, quintic));
+    AddNodeRows(patch, quintic);
+    for (int power = 0; power < LAPLACIAN_POWERS; power++) AddRimRows(patch, power, quintic);
+    for (PetscInt m = 0; m < terms; m++) Column(quintic, m)[m] = 1;
+    PetscCall(Solve(quintic, ridge));
+    PetscCall(FindExcessGain(patch, quintic, &excess));
+    if (excess <= 1) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(SystemDestroy(quintic));
+    ridge = fmax(4 * ridge, 1e-5);
+  }
+}
+
+PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt width,
+                            double matrix[])
+{
+  const PetscInt count = patch->monomials->count;
+  System         quintic, cubic = {0};
+
+  PetscFunctionBegin;
+  PetscCall(FitSolution(patch, &quintic));
   if (uses[NODE_SOURCE] || uses[NODE_UNKNOWN]) PetscCall(FitSource(patch, &quintic, &cubic));
   for (PetscInt f = 0; f < count; f++) {
     double *row = matrix + f * width;

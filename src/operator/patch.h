@@ -45,8 +45,9 @@ typedef struct {
   const Monomials *monomials;
   double           centre[AXES], radius;
   double           nodeSpacing, rimSpacing;
-  PetscInt         nodes, rims;
+  PetscInt         nodes, rims, probes;
   const Site      *node, *rim;
+  const Site      *probe; /* the boundary points near which the fit will be used */
 } Patch;
 
 void MonomialsSet(Monomials *monomials, int dim);
@@ -54,9 +55,13 @@ void MonomialsSet(Monomials *monomials, int dim);
 /* The second derivative along an axis at a site, and the fourth. */
 void PatchDerivativeForms(const Patch *patch, const Site *site, int direction, Form forms[2]);
 
-/* Row f of the matrix gives form f of the fit, from the values of the channels that are used, one
-   channel after another. */
-PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt count,
-                            const Form forms[], PetscInt width, double matrix[]);
+/* Row m of the matrix gives coefficient m of the fit, from the values of the channels that are
+   used, one channel after another. */
+PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt width,
+                            double matrix[]);
+
+/* weights += the form's combination of the rows of such a matrix, which lie `stride` apart. */
+void FormWeights(const Patch *patch, const Form *form, const double matrix[], PetscInt stride,
+                 PetscInt width, double weights[]);
 
 #endif

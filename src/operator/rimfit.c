@@ -5,15 +5,22 @@
 
 enum {
   NODES_PER_RADIUS = 6,
-  PATCH_BINS = 2, /* along each axis */
+  RIM_LEVELS = 3, /* each with bins a third as wide as the last */
+  MAX_PROBES = 8,
   DERIVATIVES = END_TERMS - 1
 };
 
 /* The radius of a fit, in units of 1 / alpha. */
 static const double kernelWidths = 3;
 
-/* By dimension. A surface has so many more points than a curve that it can spare some. */
-static const double binsPerRadius[AXES + 1] = {0, 6, 6, 4};
+typedef struct {
+  int binsPerRadius; /* of the coarsest rim */
+  int patchBins;     /* along each axis */
+  int fewestSamples; /* a patch with fewer takes a finer rim; a flat one has somewhat more */
+} Density;
+
+/* By dimension. A surface has so many more points than a curve that it must spare some. */
+static const Density densities[AXES + 1] = {[1] = {6, 1, 0}, [2] = {7, 1, 12}, [3] = {4, 2, 36}};
 
 /* An end, with the cell of bins that is its patch. */
 typedef struct {
@@ -23,12 +30,14 @@ typedef struct {
 
 /* What set-up needs, and stepping does not. */
 typedef struct {
+  Density    density;
   Lattice    lattice;
-  Rim        rim;
+  Rim        rim[RIM_LEVELS];
   double     nodeSpacing;
   Neighbours nodes;
-  PetscInt  *rimSample; /* of the current patch */
+  PetscInt  *rimSample; /* of the current patch: level + RIM_LEVELS times the place on that rim */
   Site      *rimSite;
+  Site       probe[MAX_PROBES];
   PetscHMapI slot[2]; /* by IsOnRim(): a node's or a sample's place in its channels */
 } Builder;
 
@@ -57,37 +66,55 @@ static int CompareMembers(const void *first, const void *second)
 }
 
 /* The centre is the mean of the cell's samples, which every rank knows. */
-static PetscErrorCode PlacePatch(Builder *builder, const int cell[AXES], Patch *patch)
+static void CentrePatch(Builder *builder, const int cell[AXES], Patch *patch)
 {
-  const Rim *rim = &builder->rim;
-  int        low[AXES], high[AXES];
-  double     corner[2][AXES];
+  const int bins = builder->density.patchBins;
+  int       low[AXES], high[AXES];
 
-  PetscFunctionBegin;
-  for (int d = 0; d < AXES; d++) low[d] = cell[d] * PATCH_BINS, high[d] = low[d] + PATCH_BINS - 1;
-
-  const PetscInt inCell = RimFind(rim, low, high, builder->rimSample);
-  for (int d = 0; d < AXES; d++) {
-    patch->centre[d] = 0;
-    for (PetscInt i = 0; i < inCell; i++)
-      patch->centre[d] += rim->sample[builder->rimSample[i]].site.x[d] / (double)inCell;
-    corner[LOW][d] = patch->centre[d] - patch->radius;
-    corner[HIGH][d] = patch->centre[d] + patch->radius;
+  for (int d = 0; d < AXES; d++) low[d] = cell[d] * bins, high[d] = low[d] + bins - 1;
+  patch->probes = RimFind(&builder->rim[0], low, high, builder->rimSample);
+  patch->probe = builder->probe;
+  memset(patch->centre, 0, sizeof patch->centre);
+  for (PetscInt i = 0; i < patch->probes; i++) {
+    builder->probe[i] = builder->rim[0].sample[builder->rimSample[i]].site;
+    for (int d = 0; d < AXES; d++) patch->centre[d] += patch->probe[i].x[d] / (double)patch->probes;
   }
-  RimBin(rim, corner[LOW], low);
-  RimBin(rim, corner[HIGH], high);
+}
 
-  const PetscInt inCube = RimFind(rim, low, high, builder->rimSample);
+static void FindRimSamples(Builder *builder, int level, Patch *patch)
+{
+  const Rim *rim = &builder->rim[level];
+  int        bound[2][AXES];
+
+  for (int end = LOW; end <= HIGH; end++) {
+    double corner[AXES];
+
+    for (int d = 0; d < AXES; d++) corner[d] = patch->centre[d] - InwardStep(end) * patch->radius;
+    RimBin(rim, corner, bound[end]);
+  }
+
+  const PetscInt inCube = RimFind(rim, bound[LOW], bound[HIGH], builder->rimSample);
   patch->rims = 0;
+  patch->rim = builder->rimSite;
+  patch->rimSpacing = rim->spacing;
   for (PetscInt i = 0; i < inCube; i++) {
     const Site *site = &rim->sample[builder->rimSample[i]].site;
 
     if (SquaredDistance(site->x, patch->centre) >= PetscSqr(patch->radius)) continue;
-    builder->rimSample[patch->rims] = builder->rimSample[i];
+    builder->rimSample[patch->rims] = level + RIM_LEVELS * builder->rimSample[i];
     builder->rimSite[patch->rims++] = *site;
   }
+}
+
+static PetscErrorCode PlacePatch(Builder *builder, const int cell[AXES], Patch *patch)
+{
+  PetscFunctionBegin;
+  CentrePatch(builder, cell, patch);
+  for (int level = 0; level < RIM_LEVELS; level++) {
+    FindRimSamples(builder, level, patch);
+    if (patch->rims >= builder->density.fewestSamples) break;
+  }
   PetscCall(LatticeFind(&builder->lattice, patch->centre, patch->radius, &builder->nodes));
-  patch->rim = builder->rimSite;
   patch->nodes = builder->nodes.count;
   patch->node = builder->nodes.site;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -129,45 +156,47 @@ static PetscErrorCode ListInputs(const RimFit *fit, const Builder *builder, cons
 static PetscErrorCode SetWeights(const RimFit *fit, const Patch *patch, PatchMap *map)
 {
   const PetscInt outputs = DERIVATIVES * map->ends, terms = fit->monomials.count;
-  const PetscInt height = PetscMin(outputs, terms);
-  Form          *forms;
+  const bool     direct = outputs <= terms;
+  double        *coefficients;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(outputs, &forms));
-  for (PetscInt e = 0; e < map->ends; e++)
+  PetscCall(PetscCalloc1(terms * map->width, &coefficients));
+  PetscCall(PatchWeights(patch, fit->uses, map->width, coefficients));
+  if (direct) PetscCall(PetscCalloc1(outputs * map->width, &map->weights));
+  else PetscCall(PetscCalloc1(outputs * Padded(terms), &map->forms));
+  for (PetscInt e = 0, o = 0; e < map->ends; e++) {
+    Form forms[DERIVATIVES];
+
     PatchDerivativeForms(patch, ShapeEnd(fit->shape, map->end[e]),
-                         ShapeEndAxis(fit->shape, map->end[e]), forms + DERIVATIVES * e);
-  if (height < outputs) {
-    PetscCall(PetscCalloc1(outputs * Padded(terms), &map->forms));
-    for (PetscInt o = 0; o < outputs; o++)
-      PetscCall(PetscArraycpy(map->forms + o * Padded(terms), forms[o].on, terms));
-    PetscCall(PetscArrayzero(forms, terms));
-    for (PetscInt m = 0; m < terms; m++) forms[m].on[m] = 1;
+                         ShapeEndAxis(fit->shape, map->end[e]), forms);
+    for (const Form *form = forms; form < forms + DERIVATIVES; form++, o++) {
+      if (direct)
+        FormWeights(patch, form, coefficients, map->width, map->width,
+                    map->weights + o * map->width);
+      else PetscCall(PetscArraycpy(map->forms + o * Padded(terms), form->on, terms));
+    }
   }
-  PetscCall(PetscCalloc1(height * map->width, &map->weights));
-  PetscCall(PatchWeights(patch, fit->uses, height, forms, map->width, map->weights));
-  PetscCall(PetscFree(forms));
+  if (direct) PetscCall(PetscFree(coefficients));
+  else map->weights = coefficients;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode BuildPatches(RimFit *fit, Builder *builder)
 {
   const PetscInt ends = ShapeEnds(fit->shape);
-  Patch          patch = {.monomials = &fit->monomials,
-                          .radius = fit->radius,
-                          .nodeSpacing = builder->nodeSpacing,
-                          .rimSpacing = builder->rim.spacing};
-  Member        *member;
+  Patch          patch = {
+               .monomials = &fit->monomials, .radius = fit->radius, .nodeSpacing = builder->nodeSpacing};
+  Member *member;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(ends, &member));
   for (PetscInt e = 0; e < ends; e++) {
     member[e].end = e;
-    RimBin(&builder->rim, ShapeEnd(fit->shape, e)->x, member[e].cell);
-    for (int d = 0; d < AXES; d++) member[e].cell[d] /= PATCH_BINS;
+    RimBin(&builder->rim[0], ShapeEnd(fit->shape, e)->x, member[e].cell);
+    for (int d = 0; d < AXES; d++) member[e].cell[d] /= builder->density.patchBins;
   }
   if (ends > 0) qsort(member, ends, sizeof *member, CompareMembers);
-  PetscCall(PetscCalloc1(PetscMin(ends, builder->rim.count), &fit->patch));
+  PetscCall(PetscCalloc1(PetscMin(ends, builder->rim[0].count), &fit->patch));
   for (const Member *first = member, *last = member + ends; first < last;) {
     PatchMap *map = &fit->patch[fit->patches++];
 
@@ -210,7 +239,8 @@ static PetscErrorCode ListSamples(RimFit *fit, const Builder *builder)
   PetscCall(PetscFree(names));
   PetscCall(ListSlots(builder->slot[true], &fit->rims, &names));
   PetscCall(PetscMalloc1(fit->rims, &fit->rim));
-  for (PetscInt i = 0; i < fit->rims; i++) fit->rim[i] = builder->rim.sample[names[i]].site;
+  for (PetscInt i = 0; i < fit->rims; i++)
+    fit->rim[i] = builder->rim[names[i] % RIM_LEVELS].sample[names[i] / RIM_LEVELS].site;
   PetscCall(PetscFree(names));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -241,16 +271,20 @@ PetscErrorCode RimFitSetUp(RimFit *fit, const Shape *shape, double radius,
   const int dim = (int)shape->grid->dim;
   /* A ball much larger than the shape must still sample it well. */
   const double span = fmin(radius, fmax(shape->extent / 2, RimFitRadius(shape, INFINITY)));
-  Builder      builder = {.nodeSpacing = span / NODES_PER_RADIUS};
+  Builder      builder = {.density = densities[dim], .nodeSpacing = span / NODES_PER_RADIUS};
+  PetscInt     most = 0;
 
   PetscFunctionBegin;
   *fit = (RimFit){.shape = shape, .radius = radius};
   PetscCall(PetscArraycpy(fit->uses, uses, CHANNELS));
   MonomialsSet(&fit->monomials, dim);
   PetscCall(LatticeSetUp(&builder.lattice, shape, builder.nodeSpacing));
-  PetscCall(RimSetUp(&builder.rim, shape, span / binsPerRadius[dim]));
-  PetscCall(
-      PetscMalloc2(builder.rim.count, &builder.rimSample, builder.rim.count, &builder.rimSite));
+  for (int level = 0; level < RIM_LEVELS; level++) {
+    PetscCall(
+        RimSetUp(&builder.rim[level], shape, span / builder.density.binsPerRadius / pow(3, level)));
+    most = PetscMax(most, builder.rim[level].count);
+  }
+  PetscCall(PetscMalloc2(most, &builder.rimSample, most, &builder.rimSite));
   for (int s = 0; s < 2; s++) PetscCall(PetscHMapICreate(&builder.slot[s]));
 
   PetscCall(BuildPatches(fit, &builder));
@@ -260,7 +294,7 @@ PetscErrorCode RimFitSetUp(RimFit *fit, const Shape *shape, double radius,
   for (int s = 0; s < 2; s++) PetscCall(PetscHMapIDestroy(&builder.slot[s]));
   PetscCall(PetscFree2(builder.rimSample, builder.rimSite));
   PetscCall(NeighboursReset(&builder.nodes));
-  PetscCall(RimReset(&builder.rim));
+  for (int level = 0; level < RIM_LEVELS; level++) PetscCall(RimReset(&builder.rim[level]));
   PetscCall(LatticeReset(&builder.lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
