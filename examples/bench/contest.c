@@ -89,7 +89,7 @@ static PetscErrorCode RaceTeams(Team teams[TEAMS])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ReportPair(const Contest *contest, PetscReal error, const Trial *molt,
+static void ReportPair(const Contest *contest, PetscReal error, double target, const Trial *molt,
                        const Trial *peer)
 {
   const Box *box = &contest->problem.box;
@@ -103,21 +103,22 @@ static void ReportPair(const Contest *contest, PetscReal error, const Trial *mol
   ReportText("peer_method", peer->method->name);
   ReportInteger("peer_steps", peer->steps);
   ReportReal("peer_error", peer->error);
-  ReportSpeedup(contest->peerName, TimeToReach(molt, error), TimeToReach(peer, error),
-                isfinite(error) ? contest->target : NO_TARGET);
+  ReportSpeedup(contest->peerName, TimeToReach(molt, error), TimeToReach(peer, error), target);
 }
 
+/* The target counts only against the best peer, and only if that reached an error. */
 static void ReportTeams(const Contest *contest, PetscReal error, const Team teams[TEAMS],
                         PetscBool each)
 {
   const Team  *others = &teams[MOLT_OTHERS], *peers = &teams[PEER];
   const Trial *molt = teams[MOLT_DEFAULT].trials, *peer = Winner(peers, error);
+  const double target = isfinite(error) && peer->error <= error ? contest->target : NO_TARGET;
 
-  ReportPair(contest, error, molt, peer);
+  ReportPair(contest, error, target, molt, peer);
   for (const Trial *trial = others->trials; trial < others->trials + others->count; trial++)
-    if (each || trial == Winner(others, error)) ReportPair(contest, error, trial, peer);
+    if (each || trial == Winner(others, error)) ReportPair(contest, error, target, trial, peer);
   for (const Trial *trial = peers->trials; trial < peers->trials + peers->count; trial++)
-    if (each && trial != peer) ReportPair(contest, error, molt, trial);
+    if (each && trial != peer) ReportPair(contest, error, NO_TARGET, molt, trial);
 }
 
 /* With given steps there is no search, and any error will do. */

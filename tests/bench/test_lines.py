@@ -79,6 +79,12 @@ def test_search_finds_the_fewest_steps():
         assert found[f"{side}_error"] <= 1e-3 < error
 
 
+def test_a_peer_that_misses_the_error_meets_no_target():
+    [line] = bench("-measure matrix_free -n 17 -k 4 -error 1e-4")
+    assert line["peer_error"] > 1e-4 and line["peer_seconds"] == math.inf
+    assert "met" not in line
+
+
 def test_options_reach_one_side_only():
     def errors(flags):
         [line] = bench(f"-measure heat -n 17 -steps 4 {flags}")
