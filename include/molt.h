@@ -243,7 +243,8 @@ MOLT_EXTERN PetscErrorCode MoltAddRHS(Molt molt, TS ts, PetscReal t, Vec u, Vec 
 /* How many times the right-hand side has been evaluated. Not collective. */
 MOLT_EXTERN PetscErrorCode MoltGetRHSCount(Molt molt, PetscInt *count);
 
-/* Sets one field of a global vector to fn(x, t) at the nodes. Collective. */
+/* Sets one field of a global vector to fn(x, t) at the nodes. Outside a curved domain, every
+   field is set to zero. Collective. */
 MOLT_EXTERN PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscReal t,
                                                MoltPointFn *fn, void *ctx, Vec u);
 

@@ -35,6 +35,6 @@ add_library(Molt::molt ALIAS molt)
 target_include_directories(molt PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(molt PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE m)
 
-if(TARGET PkgConfig::SLEPC AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/stability/CMakeLists.txt)
+if(TARGET PkgConfig::SLEPC)
   add_subdirectory(stability)
 endif()

@@ -13,6 +13,15 @@ static PetscErrorCode CheckGlobalVector(Molt molt, Vec v)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ZeroOutside(Molt molt, Vec v)
+{
+  PetscFunctionBegin;
+  if (!molt->levelSet.function) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(EnsureSchemes(molt));
+  PetscCall(CurvedMask(molt, v));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscReal t, MoltPointFn *fn,
                                    void *ctx, Vec u)
 {
@@ -33,6 +42,7 @@ PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscReal t, MoltP
         array[(point + i) * molt->dof + f->index] = values[i];
   }
   PetscCall(VecRestoreArray(u, &array));
+  PetscCall(ZeroOutside(molt, u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -42,8 +52,6 @@ PetscErrorCode MoltGetMask(Molt molt, Vec mask)
   CHECK_MOLT(molt);
   PetscCall(CheckGlobalVector(molt, mask));
   PetscCall(VecSet(mask, 1));
-  if (!molt->levelSet.function) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(EnsureSchemes(molt));
-  PetscCall(CurvedMask(molt, mask));
+  PetscCall(ZeroOutside(molt, mask));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -149,12 +149,28 @@ static PetscErrorCode ShareTotals(const Carry *carry, int lines, int firstEnd, i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* One tile of whole lines: nothing arrives, and what leaves is the total. */
+static void KeepCarries(const Carry *carry, int firstEnd, int lastEnd)
+{
+  static const Row    zero;
+  const SweepKernels *kernels = carry->tiling->grid->kernels->sweeps;
+
+  for (int end = firstEnd; end <= lastEnd; end++) {
+    kernels->copy(1, carry->out[end], 1, (Row *)carry->total[end], 1);
+    kernels->copy(1, &zero, 1, carry->in[!end], 1);
+  }
+}
+
 PetscErrorCode CarryExchange(const Carry *carry, const Batch *batch, int toward)
 {
   const int  firstEnd = toward == HIGH ? HIGH : LOW, lastEnd = toward == LOW ? LOW : HIGH;
   const bool folded = carry->tiling->folded;
 
   PetscFunctionBegin;
+  if (!folded && carry->tiling->axis->size == 1) {
+    KeepCarries(carry, firstEnd, lastEnd);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   for (int end = firstEnd; end <= lastEnd; end++) {
     if (folded) carry->running[end][0] = ScanPieces(carry, end, 0);
     else PetscCall(PetscArraycpy(carry->running[end], BySlot(carry->out[end]), batch->lines));

@@ -15,11 +15,13 @@ void FacePoints(const Grid *grid, const Axis *axis, int end, PetscInt first, Poi
 /* Copies a field's values at the end. */
 void FaceGather(const Axis *axis, int end, View field, double values[]);
 
-/* Weights for points first .. first + points - 1 of a line: `count` sets, one after another. */
+/* Weights for a line's points from `first` on, with `gap` others between each and the next: `count`
+   sets, one after another. */
 typedef struct {
   PetscInt      first, points;
   int           count;
   const double *weights;
+  PetscInt      gap;
 } LineWeights;
 
 /* sums[set * lines + line] = the weighted sum of a field along that line. Collective over the ranks

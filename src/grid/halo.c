@@ -88,10 +88,10 @@ PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered)
     ListRuns(axis, axis->rank, r, halo->send, &halo->sends);
     if (r != axis->rank) ListRuns(axis, r, axis->rank, halo->receive, &halo->receives);
   }
-  PetscCall(RowsCreate((2 + sends) * edge + 1, &halo->storage, &halo->edge[LOW]));
+  PetscCall(RowsCreate((2 + sends) * edge + GHOSTS, &halo->storage, &halo->edge[LOW]));
   halo->edge[HIGH] = halo->edge[LOW] + edge;
   halo->ghosts = halo->edge[HIGH] + edge;
-  halo->outbox = halo->ghosts + 1;
+  halo->outbox = halo->ghosts + GHOSTS;
   for (int end = LOW; end <= HIGH; end++) {
     SetGhostWeights(halo, end, STENCIL - (end == lowered));
     SetRoughnessWeights(halo, end);
@@ -112,14 +112,16 @@ static void CopyRun(const Batch *batch, int array, const HaloRun *run, Row *out)
 {
   const Tiling *tiling = batch->tiling;
 
-  for (PetscInt row = run->localRow; row < run->localRow + run->count; row++) {
-    if (tiling->folded) {
+  if (!tiling->folded)
+    for (int t = 0; t < batch->tiles; t++)
+      tiling->grid->kernels->sweeps->copy(run->count, BatchArray(batch, t, array) + run->localRow,
+                                          1, out + t, batch->tiles);
+  else
+    for (PetscInt row = run->localRow; row < run->localRow + run->count; row++) {
       const int piece = (int)PetscMin(row / tiling->rows[0], LANES);
 
       out++->lane[0] = *SlotValue(batch, array, piece, LOW, (int)(piece * tiling->rows[0] - row));
-    } else
-      for (int t = 0; t < batch->tiles; t++) *out++ = BatchArray(batch, t, array)[row];
-  }
+    }
 }
 
 static PetscErrorCode ExchangeEdges(const Halo *halo, const Batch *batch, int array)
@@ -149,30 +151,30 @@ static PetscErrorCode ExchangeEdges(const Halo *halo, const Batch *batch, int ar
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void CombineEdge(const Halo *halo, const Batch *batch, int end, int ghost, int tile,
-                        Row *out)
+/* One tile's GHOSTS rows at an end, from the low one up. */
+static void GhostsFromEdge(const Halo *halo, const Batch *batch, int end, int tile, Row *ghosts)
 {
-  const Row *edge = halo->edge[end] + tile;
+  const SweepKernels *kernels = halo->tiling->grid->kernels->sweeps;
+  const Row          *edge = halo->edge[end] + tile;
 
-  if (halo->edgeRows[end] == GHOSTS) *out = edge[ghost * LineTiles(batch)];
-  else
-    halo->tiling->grid->kernels->sweeps->combine(STENCIL, halo->weights[end][ghost], edge,
-                                                 LineTiles(batch), out);
+  if (halo->edgeRows[end] == GHOSTS) kernels->copy(GHOSTS, edge, LineTiles(batch), ghosts, 1);
+  else kernels->combine(GHOSTS, halo->weights[end], edge, LineTiles(batch), ghosts);
 }
 
 static void FillFolded(const Halo *halo, const Batch *batch, int array)
 {
-  for (int end = LOW; end <= HIGH; end++)
+  for (int end = LOW; end <= HIGH; end++) {
+    GhostsFromEdge(halo, batch, end, 0, halo->ghosts);
     for (int outward = 1; outward <= GHOSTS; outward++) {
-      CombineEdge(halo, batch, end, end == LOW ? GHOSTS - outward : outward - 1, 0, halo->ghosts);
       for (int slot = 0; slot < batch->slots; slot++)
         *SlotValue(batch, array, slot, end, outward) =
             slot == EndSlot(batch, 0, end)
-                ? halo->ghosts->lane[0]
+                ? halo->ghosts[end == LOW ? GHOSTS - outward : outward - 1].lane[0]
                 : *SlotValue(batch, array, slot - InwardStep(end), !end, 1 - outward);
       for (int lane = 1; lane < LANES; lane++)
         *SlotValue(batch, array, LANES + lane, end, outward) = 0;
     }
+  }
 }
 
 PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array)
@@ -181,13 +183,12 @@ PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array)
   PetscCall(ExchangeEdges(halo, batch, array));
   if (halo->tiling->folded) FillFolded(halo, batch, array);
   else
-    for (int t = 0; t < batch->tiles; t++)
-      for (int g = 0; g < GHOSTS; g++) {
-        Row *rows = BatchArray(batch, t, array);
+    for (int t = 0; t < batch->tiles; t++) {
+      Row *rows = BatchArray(batch, t, array);
 
-        CombineEdge(halo, batch, LOW, g, t, rows - GHOSTS + g);
-        CombineEdge(halo, batch, HIGH, g, t, rows + BatchRows(batch, t) + g);
-      }
+      GhostsFromEdge(halo, batch, LOW, t, rows - GHOSTS);
+      GhostsFromEdge(halo, batch, HIGH, t, rows + BatchRows(batch, t));
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -73,6 +73,12 @@ static inline int SlotLine(const Batch *batch, int slot)
   return batch->tiling->folded ? 0 : slot;
 }
 
+/* How many slots, from this one on, lie side by side and share a piece. */
+static inline int SlotRun(const Batch *batch, int slot)
+{
+  return batch->tiling->folded ? 1 : PetscMin(LANES, batch->slots - slot);
+}
+
 /* The slot that has a line's first or last local point. */
 static inline int EndSlot(const Batch *batch, int line, int end)
 {

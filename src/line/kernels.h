@@ -1,6 +1,5 @@
 /* The inner loops. line/simd/ is compiled once per instruction set, and the best is chosen at run
-   time. A sweep may work in place: it leaves row i's result GHOSTS rows upwind, in a row that it
-   has finished reading, and the pass that follows runs the other way and moves it back. */
+   time. Every sweep may work in place. */
 #ifndef MOLT_LINE_KERNELS_H
 #define MOLT_LINE_KERNELS_H
 
@@ -19,34 +18,41 @@ typedef struct {
   double least, most;
 } Range;
 
+/* One tile's level: from in to out, and added to sum, if there is one. */
 typedef struct {
-  /* One level of D_R or D_L from no incoming carry; outgoing is r at the last row swept. */
-  void (*sweep)(const OneSidedRule *rule, double keep, PetscInt rows, const Row *in, Row *out,
-                Row *outgoing);
-  /* Adds the incoming carry to a swept level, and sign times the level to sum, if there is one. */
-  void (*finish)(const OneSidedRule *rule, PetscInt rows, const Row *incoming, Row *level,
-                 double sign, Row *sum);
-  /* The first half of a level of D_0, from no incoming carry. */
+  PetscInt   rows;
+  const Row *in;
+  Row       *out, *sum, *carry;
+} SweepArrays;
+
+typedef struct {
+  /* D v, or the integral v - D v, from no incoming carry. Sets the outgoing one. */
+  void (*sweep)(const OneSidedRule *rule, bool integral, SweepArrays arrays);
+  /* Adds the incoming carry's share to a swept level. */
+  void (*finish)(const OneSidedRule *rule, SweepArrays arrays);
+  /* The first half of a level of D_0, from no incoming carry. The last row keeps its input. */
   void (*forward)(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out, Row *toLow,
                   Row *toHigh);
   /* The second half, given the level's value in the last row. Adds addend, if there is one. */
   void (*backward)(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow, const Row *last,
                    const Row *addend, Row *level);
-  /* out = sum_j weights[j] rows[j * stride] */
-  void (*combine)(int count, const double weights[], const Row *rows, ptrdiff_t stride, Row *out);
+  /* out[o] = sum_j weights[o][j] rows[j * stride] */
+  void (*combine)(int outputs, const double weights[][STENCIL], const Row *rows, ptrdiff_t stride,
+                  Row *out);
+  void (*copy)(int count, const Row *from, ptrdiff_t fromStride, Row *to, ptrdiff_t toStride);
 } SweepKernels;
 
 typedef struct {
   /* Like a linear sweep. Also stores the filter's xi for each row. */
   void (*sweep)(const WenoRule *rule, PetscInt rows, const Row *in, Row *out, Row *smoothness,
                 Row *outgoing);
-  /* sum += sign sigma^power level, for power 1 or 2 */
+  /* sum += sigma^power level, for power 1 or 2 */
   void (*addFiltered)(const WenoRule *rule, PetscInt rows, const Row *smoothness, int power,
-                      double sign, const Row *level, Row *sum);
+                      const Row *level, Row *sum);
   /* For the wide filter. Replaces G_2 by xi G_2 + xi^2 (ofThird G_3 + ofZ z), and G_3 by
      r^2 / (1 + r^2), with r = (G_3 - z)^2 / ((G_2^2 + G_3^2 + z^2) / 100 + floor). */
   void (*senseFronts)(PetscInt rows, double floor, double ofThird, double ofZ,
-                      const Row *smoothness, Row *second, Row *third, const Row *minusZ);
+                      const Row *smoothness, Row *second, Row *third, const Row *z);
   /* sum += (1 - damping) level */
   void (*addDamped)(PetscInt rows, const Row *damping, const Row *level, Row *sum);
   /* Replaces the fluxes at the downwind faces by their differences; needs one ghost row upwind. */

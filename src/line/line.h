@@ -46,8 +46,8 @@ typedef struct {
   double       alpha;
   double       nu;    /* of a uniform line's cells */
   long double *depth; /* otherwise, the sum of nu over the cells before each point */
-  /* True while some nu is below 1. Sweeps then carry the integrals of v and subtract them from v.
-     Otherwise that would cancel, so they carry v - I v itself. */
+  /* True while some nu is below 1. D_0 then sweeps the integrals of v and subtracts them from v.
+     Otherwise that would cancel, so it sweeps v - I v itself. */
   bool subtracts;
 } Decay;
 

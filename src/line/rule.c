@@ -12,17 +12,21 @@ static double CellToward(const Decay *decay, PetscInt i, int step)
   return DecayCell(decay, step > 0 ? i : i - 1);
 }
 
-static void SetOneSidedRow(const Decay *decay, PetscInt i, int step, OneSidedRow *row)
+static void SetOneSidedRow(const Decay *decay, PetscInt i, int step, bool subtracts,
+                           OneSidedRow *row)
 {
   const double nu = CellToward(decay, i, -step);
   double       nodes[STENCIL], weights[STENCIL];
 
   LineNodes(decay->line, i, -step, i + 2 * step, STENCIL, nodes);
-  if (decay->subtracts) {
+  row->own = subtracts ? expm1(-nu) : 0;
+  if (subtracts) {
     KernelWeights(STENCIL, nodes, nu, weights);
     Negate(weights);
+    weights[2] -= row->own;
   } else LocalWeights(STENCIL, nodes, nu, weights);
-  for (int j = 0; j < STENCIL; j++) row->fir[j] = weights[STENCIL - 1 - j];
+  for (int j = 0; j < CHANGES; j++)
+    row->fir[j] = (j ? row->fir[j - 1] : 0) - weights[STENCIL - 1 - j];
   row->decay = exp(-nu);
 }
 
@@ -34,13 +38,15 @@ PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step,
   PetscFunctionBegin;
   if (!rule->row) PetscCall(PetscMalloc2(distinct, &rule->row, rows, &rule->fade));
   rule->step = step;
+  rule->subtracts = decay->alpha * decay->line->length < 1;
   rule->uniform = !decay->line->x;
-  rule->keep = decay->subtracts;
   for (PetscInt i = 0; i < distinct; i++)
-    SetOneSidedRow(decay, step > 0 ? first + i : last - i, step, &rule->row[i]);
+    SetOneSidedRow(decay, step > 0 ? first + i : last - i, step, rule->subtracts, &rule->row[i]);
   for (PetscInt i = 0; i < rows; i++)
     rule->fade[i] =
         step > 0 ? DecayFactor(decay, first, first + i) : DecayFactor(decay, last - i, last);
+  rule->reach = 0;
+  while (rule->reach < rows && rule->fade[rule->reach] > 1e-18) rule->reach++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

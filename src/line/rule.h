@@ -5,18 +5,24 @@
 
 #include "line/line.h"
 
+enum {
+  CHANGES = STENCIL - 1
+};
+
 /* D_R or D_L, in the order of the sweep:
-     r_i = decay r_(i-1) + sum_j fir[j] v_(i-3+j),    (D v)_i = keep v_i + r_i + incoming fade_i */
+     r_i = decay r_(i-1) + sum_j fir[j] (v_(i-2+j) - v_(i-3+j)),    (D v)_i = r_i + incoming fade_i
+   On a line shorter than the kernel, the sum round a period would cancel. There r is -I v: it gains
+   the term own v_i, and D v has v_i too. */
 typedef struct {
-  double fir[STENCIL], decay;
+  double fir[CHANGES], own, decay;
 } OneSidedRow;
 
 typedef struct {
   int          step; /* +1 for D_R, -1 for D_L */
-  bool         uniform;
-  double       keep;
+  bool         uniform, subtracts;
   OneSidedRow *row;
   double      *fade;
+  PetscInt     reach; /* rows until fade is below round-off */
 } OneSidedRule;
 
 /* D_0. Three neighbouring values of y = D_0 v - keep v are tied exactly to a source m = fir * v by

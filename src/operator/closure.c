@@ -104,7 +104,7 @@ PetscErrorCode PlanSlopeFit(EndFit *fit, const Line *line, int end, double alpha
 PetscErrorCode ApplyFit(const EndFit *fit, Grid *grid, const Axis *axis, int end, View field,
                         const double conditions[], double outputs[])
 {
-  const LineWeights weights = {fit->first, fit->points, fit->outputs, fit->pointWeight};
+  const LineWeights weights = {fit->first, fit->points, fit->outputs, fit->pointWeight, 0};
 
   PetscFunctionBegin;
   PetscCall(FaceSums(grid, axis, end, weights, field, outputs));

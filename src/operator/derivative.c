@@ -152,7 +152,7 @@ void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int 
   for (int m = level; m <= last; m++) {
     const double *data = side->data + m * DerivativeAxis(derivative)->lines + batch->firstLine;
 
-    for (int l = 0; l < batch->lines; l++) values[l] += weight * data[l];
+    derivative->tiling.grid->kernels->transfers->accumulate(batch->lines, weight, data, 1, values);
     weight = weight * m / (m - level + 1);
   }
 }

@@ -7,15 +7,15 @@ enum {
   SUM,
   SMOOTHNESS,
   THIRD, /* these two are for the wide filter */
-  MINUS_Z
+  STABLE
 };
 
 /* Adds a finished level to the sum through the filter. */
-static void AddFiltered(const Derivative *derivative, const Batch *batch, int power, double sign)
+static void AddFiltered(const Derivative *derivative, const Batch *batch, int power)
 {
   for (int t = 0; t < batch->tiles; t++)
     derivative->tiling.grid->kernels->weno->addFiltered(
-        &derivative->weno, BatchRows(batch, t), BatchArray(batch, t, SMOOTHNESS), power, sign,
+        &derivative->weno, BatchRows(batch, t), BatchArray(batch, t, SMOOTHNESS), power,
         BatchArray(batch, t, LEVEL), BatchArray(batch, t, SUM));
 }
 
@@ -40,6 +40,7 @@ static void AddFluxLevelEnd(const Derivative *derivative, const Batch *batch, in
   for (int m = p - 1; m < PetscMax(side->terms, 1); m++) {
     const double *data = m ? side->data + m * axis->lines + batch->firstLine : own;
 
+    if (m % 2 && end != UpwindEnd(derivative)) weights[m] = -weights[m];
     for (int l = 0; l < batch->lines; l++) values[l] += weights[m] * data[l];
   }
 }
@@ -61,23 +62,23 @@ static void AddOwnEnd(const Derivative *derivative, const Batch *batch, int end,
   for (int l = 0; l < batch->lines; l++) values[l] += factor * own[l];
 }
 
-/* -z = D_L w_3 - w_3, where z = I_L w_3 + z_b exp(-alpha (b - x)). With z_b = (1 - mu) w_3(b), a
+/* z = I_L w_3 + z_b exp(-alpha (b - x)). With z_b = (1 - mu) w_3(b), a
    step longer than the crossing time stays stable. */
-static PetscErrorCode FormMinusZ(const Derivative *derivative, const Batch *batch, int source,
-                                 int result, int sum)
+static PetscErrorCode FormZ(const Derivative *derivative, const Batch *batch, int source,
+                            int result, int sum)
 {
   const int    downwind = !UpwindEnd(derivative);
-  const Level  minusZ = {downwind, source, result, -1, sum, -1};
+  const Level  z = {downwind, source, result, sum, true};
   const double share = 1 - derivative->carry.line;
 
   PetscFunctionBegin;
-  PetscCall(LevelSweep(derivative, batch, minusZ));
+  PetscCall(LevelSweep(derivative, batch, z));
   double *start = LevelStartValues(derivative, batch, downwind);
   if (start && derivative->end[downwind].terms) /* downwind, odd derivatives change sign */
-    AddEnd(derivative, batch, downwind, 3, derivative->quadrature.conservative ? -share : share,
+    AddEnd(derivative, batch, downwind, 3, derivative->quadrature.conservative ? share : -share,
            start);
-  else if (start) AddOwnEnd(derivative, batch, downwind, -share, start);
-  PetscCall(LevelFinish(derivative, batch, minusZ));
+  else if (start) AddOwnEnd(derivative, batch, downwind, share, start);
+  PetscCall(LevelFinish(derivative, batch, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,8 +90,9 @@ static void SetInflowSlope(const Derivative *derivative, const Batch *batch)
 
   if (!slope) return;
   for (int p = 1; p <= derivative->order; p++) AddLevelEnd(derivative, batch, upwind, p, 1, slope);
-  for (int l = 0; l < batch->lines; l++)
-    *SlotValue(batch, SUM, EndSlot(batch, l, upwind), upwind, 0) = slope[l];
+  for (int l = 0; l < batch->lines; l += LANES)
+    memcpy(SlotValue(batch, SUM, EndSlot(batch, l, upwind), upwind, 0), slope + l,
+           SlotRun(batch, l) * sizeof *slope);
 }
 
 static PetscErrorCode SweepNonlinear(const Derivative *derivative, const Batch *batch)
@@ -118,7 +120,7 @@ static PetscErrorCode DifferenceFluxes(const Derivative *derivative, const Batch
 static PetscErrorCode FormLevel(const Derivative *derivative, const Batch *batch, int p, int source,
                                 int result, int sum)
 {
-  const Level level = {UpwindEnd(derivative), source, result, 0, sum, 1};
+  const Level level = {UpwindEnd(derivative), source, result, sum, false};
 
   PetscFunctionBegin;
   if (p == 1 && derivative->quadrature.nonlinear) PetscCall(SweepNonlinear(derivative, batch));
@@ -136,25 +138,25 @@ static PetscErrorCode AddHigherLevels(const Derivative *derivative, const Batch 
 
   PetscFunctionBegin;
   PetscCall(FormLevel(derivative, batch, 2, SUM, LEVEL, sum));
-  if (filters) AddFiltered(derivative, batch, 1, 1);
+  if (filters) AddFiltered(derivative, batch, 1);
   if (derivative->order == 2) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FormLevel(derivative, batch, 3, LEVEL, LEVEL, stabilised ? NO_ARRAY : sum));
-  if (stabilised) PetscCall(FormMinusZ(derivative, batch, LEVEL, LEVEL, sum));
-  if (filters) AddFiltered(derivative, batch, 2, stabilised ? -1 : 1);
+  if (stabilised) PetscCall(FormZ(derivative, batch, LEVEL, LEVEL, sum));
+  if (filters) AddFiltered(derivative, batch, 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Replaces an array by its mean over the kernel on both sides, (D_L - 1) (D_R - 1). */
+/* Replaces an array by its mean over the kernel on both sides. */
 static PetscErrorCode Spread(const Derivative *derivative, const Batch *batch, int array)
 {
   PetscFunctionBegin;
   for (int n = 0; n < 2; n++) {
-    const Level level = {
-        n ? !UpwindEnd(derivative) : UpwindEnd(derivative), array, array, -1, NO_ARRAY, 1};
+    const Level level = {n ? !UpwindEnd(derivative) : UpwindEnd(derivative), array, array, NO_ARRAY,
+                         true};
 
     PetscCall(LevelSweep(derivative, batch, level));
     double *start = LevelStartValues(derivative, batch, level.from);
-    if (start) AddOwnEnd(derivative, batch, level.from, -1, start);
+    if (start) AddOwnEnd(derivative, batch, level.from, 1, start);
     PetscCall(LevelFinish(derivative, batch, level));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -173,12 +175,12 @@ static PetscErrorCode AddHigherLevelsWide(const Derivative *derivative, const Ba
   PetscFunctionBegin;
   PetscCall(FormLevel(derivative, batch, 2, SUM, LEVEL, NO_ARRAY));
   PetscCall(FormLevel(derivative, batch, 3, LEVEL, THIRD, NO_ARRAY));
-  PetscCall(FormMinusZ(derivative, batch, THIRD, MINUS_Z, NO_ARRAY));
+  PetscCall(FormZ(derivative, batch, THIRD, STABLE, NO_ARRAY));
   for (int t = 0; t < batch->tiles; t++)
     kernels->senseFronts(BatchRows(batch, t), floor, third && !derivative->stabilize,
                          third && derivative->stabilize, BatchArray(batch, t, SMOOTHNESS),
                          BatchArray(batch, t, LEVEL), BatchArray(batch, t, THIRD),
-                         BatchArray(batch, t, MINUS_Z));
+                         BatchArray(batch, t, STABLE));
   PetscCall(Spread(derivative, batch, THIRD));
   for (int t = 0; t < batch->tiles; t++)
     kernels->addDamped(BatchRows(batch, t), BatchArray(batch, t, THIRD),

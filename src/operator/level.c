@@ -12,6 +12,16 @@ PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static SweepArrays TileArrays(const Batch *batch, int tile, Level level, Row carries[])
+{
+  const SweepArrays arrays = {BatchRows(batch, tile), BatchArray(batch, tile, level.source),
+                              BatchArray(batch, tile, level.result),
+                              level.sum == NO_ARRAY ? NULL : BatchArray(batch, tile, level.sum),
+                              carries + tile};
+
+  return arrays;
+}
+
 PetscErrorCode LevelSweep(const Derivative *derivative, const Batch *batch, Level level)
 {
   const OneSidedRule *rule = &derivative->oneSided[level.from];
@@ -20,8 +30,7 @@ PetscErrorCode LevelSweep(const Derivative *derivative, const Batch *batch, Leve
   PetscCall(LevelFillGhosts(derivative, batch, level.source, false));
   for (int t = 0; t < batch->tiles; t++)
     derivative->tiling.grid->kernels->sweeps->sweep(
-        rule, rule->keep + level.shift, BatchRows(batch, t), BatchArray(batch, t, level.source),
-        BatchArray(batch, t, level.result), derivative->carry.out[!level.from] + t);
+        rule, level.integral, TileArrays(batch, t, level, derivative->carry.out[!level.from]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -36,26 +45,26 @@ double *LevelStartValues(const Derivative *derivative, const Batch *batch, int f
 
 PetscErrorCode LevelFinish(const Derivative *derivative, const Batch *batch, Level level)
 {
-  const Carry  *carry = &derivative->carry;
-  const Axis   *axis = DerivativeAxis(derivative);
-  const int     from = level.from;
-  const double *start = axis->line.periodic ? carry->total[!from] : carry->shared[from];
-  const double  turns = axis->line.periodic ? carry->wrap / carry->periodLoss : 1;
-  double       *incoming = BySlot(carry->in[from]);
+  const Carry           *carry = &derivative->carry;
+  const Axis            *axis = DerivativeAxis(derivative);
+  const int              from = level.from;
+  const double          *start = axis->line.periodic ? carry->total[!from] : carry->shared[from];
+  const double           turns = axis->line.periodic ? carry->wrap / carry->periodLoss : 1;
+  const TransferKernels *transfers = derivative->tiling.grid->kernels->transfers;
 
   PetscFunctionBegin;
   /* The carry into a bounded line is what its first point still lacks. */
-  for (int l = 0; l < batch->lines && AxisOwnsEnd(axis, from); l++)
-    carry->shared[from][l] -=
-        *SlotValue(batch, level.result, EndSlot(batch, l, from), from, GHOSTS);
+  for (int l = 0; l < batch->lines && AxisOwnsEnd(axis, from); l += LANES)
+    transfers->accumulate(SlotRun(batch, l), -1,
+                          SlotValue(batch, level.result, EndSlot(batch, l, from), from, 0), 1,
+                          carry->shared[from] + l);
   PetscCall(CarryExchange(carry, batch, !from));
-  for (int slot = 0; slot < batch->slots; slot++)
-    incoming[slot] +=
-        carry->piece[SlotPiece(batch, slot)].toEnd[from] * turns * start[SlotLine(batch, slot)];
+  for (int slot = 0; slot < batch->slots; slot += SlotRun(batch, slot))
+    transfers->accumulate(SlotRun(batch, slot),
+                          carry->piece[SlotPiece(batch, slot)].toEnd[from] * turns,
+                          start + SlotLine(batch, slot), 1, BySlot(carry->in[from]) + slot);
   for (int t = 0; t < batch->tiles; t++)
-    derivative->tiling.grid->kernels->sweeps->finish(
-        &derivative->oneSided[from], BatchRows(batch, t), carry->in[from] + t,
-        BatchArray(batch, t, level.result), level.sign,
-        level.sum == NO_ARRAY ? NULL : BatchArray(batch, t, level.sum));
+    derivative->tiling.grid->kernels->sweeps->finish(&derivative->oneSided[from],
+                                                     TileArrays(batch, t, level, carry->in[from]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

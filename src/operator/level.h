@@ -9,12 +9,11 @@ enum {
 };
 
 typedef struct {
-  int    from;   /* the end that the sweep starts at */
-  int    source; /* arrays; result may be source */
-  int    result;
-  double shift; /* the result is D v + shift v */
-  int    sum;   /* sign times the result is added to this array, unless it is NO_ARRAY */
-  double sign;
+  int  from;   /* the end that the sweep starts at */
+  int  source; /* arrays; result may be source */
+  int  result;
+  int  sum;      /* the result is added to this array, unless it is NO_ARRAY */
+  bool integral; /* the result is v - D v, not D v */
 } Level;
 
 /* A flux may jump next to either end; its levels start smoothly from the upwind one. */

@@ -3,22 +3,24 @@
 #include "line/polynomial.h"
 #include "operator/closure.h"
 
-/* -u' / alpha and u'' / alpha^2, inward, from the cubic through the end's four points. */
-static PetscErrorCode NearestDerivatives(const Derivative *derivative, int end, View u,
-                                         double out[])
+/* -u' / alpha and u'' / alpha^2, inward, from the cubic through four points at the end, with
+   `gap` others between them. */
+static PetscErrorCode NearestDerivatives(const Derivative *derivative, int end, PetscInt gap,
+                                         View u, double out[])
 {
   enum {
     POINTS = 4
   };
   const Axis       *axis = DerivativeAxis(derivative);
-  const PetscInt    first = end == LOW ? 0 : axis->line.count - POINTS;
+  const PetscInt    first = end == LOW ? 0 : axis->line.count - 1 - (POINTS - 1) * (gap + 1);
   double            nodes[POINTS], weights[2 * POINTS];
-  const LineWeights sums = {first, POINTS, 2, weights};
+  const LineWeights sums = {first, POINTS, 2, weights, gap};
 
   PetscFunctionBegin;
   for (int j = 0; j < POINTS; j++)
-    nodes[j] = -DerivativeAlpha(derivative) *
-               fabs(LineDistance(&axis->line, LineFromEnd(&axis->line, end, 0), first + j));
+    nodes[j] =
+        -DerivativeAlpha(derivative) *
+        fabs(LineDistance(&axis->line, LineFromEnd(&axis->line, end, 0), first + j * (gap + 1)));
   DerivativeWeights(POINTS, nodes, 1, weights);
   DerivativeWeights(POINTS, nodes, 2, weights + POINTS);
   PetscCall(FaceSums(derivative->tiling.grid, axis, end, sums, u, out));
@@ -29,11 +31,15 @@ PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scr
 {
   const Axis    *axis = DerivativeAxis(derivative);
   const PetscInt lines = axis->lines;
-  const double   nu = fmax(1, DecayCell(&derivative->decay, end == LOW ? 0 : axis->line.count - 2));
+  const double   cell = DecayCell(&derivative->decay, end == LOW ? 0 : axis->line.count - 2);
+  const double   nu = fmax(1, cell), apart = fmin(ceil(1.5 / cell), (double)axis->line.count / 4);
   double        *data = derivative->end[end].data;
 
   PetscFunctionBegin;
-  PetscCall(NearestDerivatives(derivative, end, u, scratch));
+  /* For a flux, points much closer than the kernel's width would magnify round-off from step to
+   * step. */
+  PetscCall(NearestDerivatives(derivative, end, derivative->weno.wide ? (PetscInt)apart - 1 : 0, u,
+                               scratch));
   for (PetscInt l = 0; l < lines && data; l++) {
     const double slope = data[lines + l], bend = nu * data[2 * lines + l];
     const double nearSlope = scratch[l], nearBend = nu * scratch[lines + l];
@@ -53,7 +59,7 @@ PetscErrorCode LimitSecondEnd(Derivative *derivative, int end, int known, View u
   const double   unit = side->a + side->b * DerivativeAlpha(derivative);
 
   PetscFunctionBegin;
-  PetscCall(NearestDerivatives(derivative, end, u, scratch));
+  PetscCall(NearestDerivatives(derivative, end, 0, u, scratch));
   for (PetscInt l = 0; l < lines && side->data; l++) {
     const double most = unit * (fabs(scratch[l]) + fabs(scratch[lines + l]));
 

@@ -28,22 +28,19 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
 {
   const End          *side = &derivative->end[end];
   const TwoSidedRule *rule = &derivative->twoSided;
-  double             *values = derivative->carry.shared[end];
-  double              weights[STENCIL] = {-rule->keep};
+  const double        flux = side->b * DerivativeAlpha(derivative);
   const ptrdiff_t     tiles = LineTiles(batch);
+  double             *values = derivative->carry.shared[end], weights[STENCIL];
 
-  if (side->b != 0) {
-    const double flux = side->b * DerivativeAlpha(derivative);
-
-    for (int j = 0; j < STENCIL; j++) weights[j] = flux * rule->ghostSource[end][j];
-    weights[0] -= side->a * (1 - rule->keep);
-  }
+  for (int j = 0; j < STENCIL; j++) weights[j] = flux * rule->ghostSource[end][j];
+  weights[0] -= side->b != 0 ? side->a * (1 - rule->keep) : rule->keep;
   for (ptrdiff_t t = 0; t < tiles; t++)
     derivative->tiling.grid->kernels->sweeps->combine(
-        side->b != 0 ? STENCIL : 1, weights, HaloEndRow(&derivative->halo, batch, end, 0) + t,
+        1, (const double(*)[STENCIL])weights, HaloEndRow(&derivative->halo, batch, end, 0) + t,
         InwardStep(end) * tiles, (Row *)values + t);
   if (side->b == 0)
-    for (int p = 1; p <= level; p++) AddLevelEnd(derivative, batch, end, p, 1, values);
+    for (int p = 1; p <= PetscMin(level, side->terms - 1); p++)
+      AddLevelEnd(derivative, batch, end, p, 1, values);
   else {
     AddLevelEnd(derivative, batch, end, 0, 1, values);
     AddLevelEnd(derivative, batch, end, level, -1, values);
@@ -75,34 +72,40 @@ static void CloseBounded(const Derivative *derivative, int lines)
   const double    inverse = 1 / (kappa * low.onValue * (high.onValue + 2 * high.onCarry) +
                               (low.onCarry * high.onValue - low.onValue * high.onCarry));
 
-  for (int l = 0; l < lines; l++) {
-    const double toLow = carry->total[LOW][l], toHigh = carry->total[HIGH][l];
-    const double atLow = carry->shared[LOW][l] - low.onValue * (toLow - mu * toHigh) / 2;
-    const double atHigh = carry->shared[HIGH][l] - high.onCarry * toHigh;
+  double *PETSC_RESTRICT toLow = carry->total[LOW], *PETSC_RESTRICT toHigh = carry->total[HIGH];
 
-    carry->total[LOW][l] = (high.onValue * atLow - low.onValue * mu * atHigh) * inverse;
-    carry->total[HIGH][l] =
+  for (int l = 0; l < lines; l++) {
+    const double atLow = carry->shared[LOW][l] - low.onValue * (toLow[l] - mu * toHigh[l]) / 2;
+    const double atHigh = carry->shared[HIGH][l] - high.onCarry * toHigh[l];
+
+    toLow[l] = (high.onValue * atLow - low.onValue * mu * atHigh) * inverse;
+    toHigh[l] =
         ((low.onValue * kappa + low.onCarry) * atHigh - high.onCarry * mu * atLow) * inverse -
-        toHigh / 2;
+        toHigh[l] / 2;
   }
 }
 
 /* Leaves each piece's whole carry from below in in[LOW], and its last D_0 v in in[HIGH]. */
-static void ClosePieces(const Derivative *derivative, const Batch *batch, int source)
+static void ClosePieces(const Derivative *derivative, const Batch *batch)
 {
-  const Carry  *carry = &derivative->carry;
-  const double *own = BySlot(carry->out[HIGH]), keep = derivative->twoSided.keep;
-  double       *fromLow = BySlot(carry->in[LOW]), *fromHigh = BySlot(carry->in[HIGH]);
+  const Carry *carry = &derivative->carry;
+  const double keep = derivative->twoSided.keep;
 
-  for (int slot = 0; slot < batch->slots; slot++) {
-    const Span  *span = &carry->piece[SlotPiece(batch, slot)];
-    const double start = carry->total[LOW][SlotLine(batch, slot)];
-    const double excess = carry->total[HIGH][SlotLine(batch, slot)];
+  for (int slot = 0, run; slot < batch->slots; slot += run) {
+    const Span             span = carry->piece[SlotPiece(batch, slot)];
+    const double          *start = carry->total[LOW] + SlotLine(batch, slot);
+    const double          *excess = carry->total[HIGH] + SlotLine(batch, slot);
+    const double          *own = BySlot(carry->out[HIGH]) + slot;
+    const double          *last = SlotValue(batch, SUM, slot, HIGH, 0);
+    double *PETSC_RESTRICT fromLow = BySlot(carry->in[LOW]) + slot;
+    double *PETSC_RESTRICT fromHigh = BySlot(carry->in[HIGH]) + slot;
 
-    fromHigh[slot] = (own[slot] + span->across * fromLow[slot] + fromHigh[slot]) / 2 +
-                     span->toEnd[HIGH] * excess + span->spread * start +
-                     keep * *SlotValue(batch, source, slot, HIGH, 0);
-    fromLow[slot] += span->toEnd[LOW] * start;
+    run = SlotRun(batch, slot);
+    for (int l = 0; l < run; l++) {
+      fromHigh[l] = (own[l] + span.across * fromLow[l] + fromHigh[l]) / 2 +
+                    span.toEnd[HIGH] * excess[l] + span.spread * start[l] + keep * last[l];
+      fromLow[l] += span.toEnd[LOW] * start[l];
+    }
   }
 }
 
@@ -127,7 +130,7 @@ PetscErrorCode SecondDerivativeLevels(const Batch *batch, void *ctx)
     PetscCall(CarryExchange(carry, batch, BOTH_ENDS));
     if (axis->line.periodic) ClosePeriodic(derivative, batch->lines);
     else CloseBounded(derivative, batch->lines);
-    ClosePieces(derivative, batch, source);
+    ClosePieces(derivative, batch);
     for (int t = 0; t < batch->tiles; t++)
       kernels->backward(rule, BatchRows(batch, t), carry->in[LOW] + t, carry->in[HIGH] + t,
                         level < derivative->order ? BatchArray(batch, t, INPUT) : NULL,

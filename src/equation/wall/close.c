@@ -12,7 +12,7 @@ PetscErrorCode DampAgainstFarWall(Molt molt, const Field *field, Wall *wall, Vie
   const Choice     *first = &field->choice[FIRST][d], *second = &field->choice[SECOND][d];
   const double      alpha = fmin(fmin(first->alpha, second->alpha), 1.25 / line->meanSpacing);
   const double      one = 1, tail = fmin(0.7, 8 * exp(-alpha * line->length / 2));
-  const LineWeights far = {LineFromEnd(line, !wall->end, 0), 1, 1, &one};
+  const LineWeights far = {LineFromEnd(line, !wall->end, 0), 1, 1, &one, 0};
 
   PetscFunctionBegin;
   if (!first->order || !second->order || wall->b == 0 || field->wall[2 * d + !wall->end]->a == 0 ||

@@ -1,106 +1,141 @@
-/* The recurrences of line/rule.h, on all lanes of a tile at once. */
+/* The recurrences of line/rule.h, on all lanes of a tile. A stencil slides along in registers, so
+   each value is loaded once and may then be overwritten. */
 #include "line/simd/vector.h"
 
-SPECIALISED void SweepRows(const OneSidedRule *rule, double keep, PetscInt rows, const Row *in,
-                           Row *out, Row *outgoing, bool uniform, ptrdiff_t step)
+enum {
+  GROUP = SIMD_WIDTH == 8 ? 2 : 1, /* vectors whose stencils fit in the registers together */
+  WIDTH = 2 * GHOSTS + 1
+};
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses): v is being declared
+#define FOR_EACH_IN_GROUP(v) _Pragma("GCC unroll 2") for (int v = 0; (v) < GROUP; (v)++)
+
+SPECIALISED void Slide(int width, Vector window[], Vector next)
+{
+  for (int j = 0; j + 1 < width; j++) window[j] = window[j + 1];
+  window[width - 1] = next;
+}
+
+SPECIALISED void SweepGroup(const OneSidedRule *rule, SweepArrays arrays, int first, bool uniform,
+                            bool subtracts, bool integral)
 {
   const OneSidedRow *table = rule->row;
+  const ptrdiff_t    step = rule->step, tableStep = !rule->uniform;
   OneSidedRow        c = table[0];
-  Vector             r[VECTORS] = {{0}};
+  ptrdiff_t          at = step > 0 ? 0 : arrays.rows - 1;
+  Vector             changes[GROUP][CHANGES], ahead[GROUP], r[GROUP] = {{0}};
 
-  if (step < 0) in += rows - 1, out += rows - 1;
-  for (PetscInt i = 0; i < rows; i++, in += step, out += step) {
-    if (!uniform) c = table[i];
-    FOR_EACH_VECTOR (v) {
-      const Vector here = AT(in, v);
-      const Vector local = c.fir[0] * AT(in - 3 * step, v) + c.fir[1] * AT(in - 2 * step, v) +
-                           c.fir[2] * AT(in - step, v) + c.fir[3] * here +
-                           c.fir[4] * AT(in + step, v) + c.fir[5] * AT(in + 2 * step, v);
-
-      r[v] = local + c.decay * r[v];
-      AT(out - GHOSTS * step, v) = r[v] + keep * here;
+  FOR_EACH_IN_GROUP (v) {
+    ahead[v] = AT(arrays.in + at - GHOSTS * step, first + v);
+    for (int j = 1; j < CHANGES; j++) {
+      changes[v][j] = AT(arrays.in + at + (j - GHOSTS) * step, first + v) - ahead[v];
+      ahead[v] = AT(arrays.in + at + (j - GHOSTS) * step, first + v);
     }
   }
-  FOR_EACH_VECTOR (v) AT(outgoing, v) = r[v];
+#pragma GCC unroll 4
+  for (PetscInt i = 0; i < arrays.rows; i++, at += step) {
+    if (!uniform) c = table[i * tableStep];
+    FOR_EACH_IN_GROUP (v) {
+      const Vector next = AT(arrays.in + at + 2 * step, first + v), *a = changes[v];
+
+      Slide(CHANGES, changes[v], next - ahead[v]);
+      ahead[v] = next;
+      r[v] = (c.fir[0] * a[0] + c.fir[1] * a[1] + c.fir[2] * a[2] + c.fir[3] * a[3] +
+              c.fir[4] * a[4]) +
+             c.decay * r[v];
+
+      if (subtracts) r[v] += c.own * AT(arrays.in + at, first + v);
+
+      Vector level = r[v];
+      if (subtracts) level += AT(arrays.in + at, first + v);
+      if (integral) level = AT(arrays.in + at, first + v) - level;
+      AT(arrays.out + at, first + v) = level;
+      if (arrays.sum) AT(arrays.sum + at, first + v) += level;
+    }
+  }
+  FOR_EACH_IN_GROUP (v) AT(arrays.carry, first + v) = (integral ? -1.0 : 1.0) * r[v];
 }
 
-static void Sweep(const OneSidedRule *rule, double keep, PetscInt rows, const Row *in, Row *out,
-                  Row *outgoing)
+static void Sweep(const OneSidedRule *rule, bool integral, SweepArrays arrays)
 {
-  if (rule->uniform) SweepRows(rule, keep, rows, in, out, outgoing, true, rule->step);
-  else SweepRows(rule, keep, rows, in, out, outgoing, false, rule->step);
+  for (int first = 0; first < VECTORS; first += GROUP)
+    if (rule->subtracts) SweepGroup(rule, arrays, first, false, true, integral);
+    else if (!rule->uniform) SweepGroup(rule, arrays, first, false, false, integral);
+    else if (integral) SweepGroup(rule, arrays, first, true, false, true);
+    else SweepGroup(rule, arrays, first, true, false, false);
 }
 
-SPECIALISED void FinishRows(const OneSidedRule *rule, PetscInt rows, const Row *incoming,
-                            Row *level, double sign, Row *sum)
+static void Finish(const OneSidedRule *rule, SweepArrays arrays)
 {
-  const ptrdiff_t step = rule->step;
+  const ptrdiff_t step = rule->step, rows = PetscMin(arrays.rows, rule->reach);
   const double   *fade = rule->fade;
-  const Row       carry = *incoming;
+  const Row       carry = *arrays.carry;
 
-  for (ptrdiff_t i = rows - 1, at = step > 0 ? i : 0; i >= 0; i--, at -= step) {
-    const double reach = fade[i];
+  for (ptrdiff_t i = 0, at = step > 0 ? 0 : arrays.rows - 1; i < rows; i++, at += step) {
+    const double share = fade[i];
 
     FOR_EACH_VECTOR (v) {
-      const Vector w = AT(level + at - GHOSTS * step, v) + reach * AT(&carry, v);
-
-      AT(level + at, v) = w;
-      if (sum) AT(sum + at, v) += sign * w;
+      AT(arrays.out + at, v) += share * AT(&carry, v);
+      if (arrays.sum) AT(arrays.sum + at, v) += share * AT(&carry, v);
     }
   }
 }
 
-static void Finish(const OneSidedRule *rule, PetscInt rows, const Row *incoming, Row *level,
-                   double sign, Row *sum)
+/* w is centred on the point. A symmetric filter has been divided by its centre. */
+SPECIALISED Vector Source(const TwoSidedRow *c, const Vector *w, bool symmetric)
 {
-  if (sum) FinishRows(rule, rows, incoming, level, sign, sum);
-  else FinishRows(rule, rows, incoming, level, 0, NULL);
-}
+  const double *fir = c->fir + GHOSTS;
 
-SPECIALISED Vector Source(const TwoSidedRow *c, const Row *in, int v, bool symmetric)
-{
-  Vector m = c->fir[GHOSTS] * AT(in, v);
-
-#pragma GCC unroll 3
-  for (int j = 1; j <= GHOSTS; j++) {
-    if (symmetric) m += c->fir[GHOSTS + j] * (AT(in - j, v) + AT(in + j, v));
-    else m = m + c->fir[GHOSTS - j] * AT(in - j, v) + c->fir[GHOSTS + j] * AT(in + j, v);
-  }
-  return m;
+  if (symmetric)
+    return w[0] + fir[1] * (w[-1] + w[1]) + fir[2] * (w[-2] + w[2]) + fir[3] * (w[-3] + w[3]);
+  return fir[-3] * w[-3] + fir[-2] * w[-2] + fir[-1] * w[-1] + fir[0] * w[0] + fir[1] * w[1] +
+         fir[2] * w[2] + fir[3] * w[3];
 }
 
 /* Stores b_i = s t_i + keep (v_i - d v_(i+1)), so that w_i = d w_(i+1) + b_i no longer needs v. */
-SPECIALISED void ForwardRows(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out,
-                             Row *toLow, Row *toHigh, bool uniform)
+SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out,
+                              Row *toLow, Row *toHigh, int first, bool uniform, bool keep)
 {
   const TwoSidedRow *table = rule->row;
-  const double      *gather = rule->gather, keep = rule->keep;
+  const double      *gather = rule->gather, centre = uniform ? table->fir[GHOSTS] : 1;
   TwoSidedRow        c = table[0];
-  Vector             t[VECTORS] = {{0}}, low[VECTORS] = {{0}};
+  Vector             window[GROUP][WIDTH], t[GROUP] = {{0}}, low[GROUP] = {{0}};
 
+  for (int j = 1; j <= GHOSTS; j++) c.fir[GHOSTS + j] /= centre;
+  FOR_EACH_IN_GROUP (v)
+    for (int j = 0; j < WIDTH; j++) window[v][j] = AT(in + PetscMax(j - 1, 0) - GHOSTS, first + v);
+#pragma GCC unroll 4
   for (PetscInt i = 0; i < rows; i++) {
     const double reach = gather[i];
 
     if (!uniform) c = table[i];
-    FOR_EACH_VECTOR (v) {
-      const Vector m = Source(&c, in + i, v, uniform);
+    FOR_EACH_IN_GROUP (v) {
+      const Vector *w = window[v] + GHOSTS;
 
+      Slide(WIDTH, window[v], AT(in + i + GHOSTS, first + v));
+      const Vector m = Source(&c, w, uniform);
       t[v] = m + c.carry * t[v];
       low[v] += reach * m;
-      AT(out + i - GHOSTS, v) = t[v] + keep * (AT(in + i, v) - c.decay * AT(in + i + 1, v));
+      if (keep) AT(out + i, first + v) = centre * t[v] + (w[0] - c.decay * w[1]);
+      else AT(out + i, first + v) = centre * t[v];
     }
   }
-  FOR_EACH_VECTOR (v) {
-    AT(toLow, v) = low[v];
-    AT(toHigh, v) = t[v] * (1 / c.scale);
+  FOR_EACH_IN_GROUP (v) {
+    AT(out + rows - 1, first + v) = window[v][GHOSTS];
+    AT(toLow, first + v) = centre * low[v];
+    AT(toHigh, first + v) = t[v] * (centre / c.scale);
   }
 }
 
 static void Forward(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out, Row *toLow,
                     Row *toHigh)
 {
-  if (rule->uniform) ForwardRows(rule, rows, in, out, toLow, toHigh, true);
-  else ForwardRows(rule, rows, in, out, toLow, toHigh, false);
+  const bool keep = rule->keep != 0;
+
+  for (int first = 0; first < VECTORS; first += GROUP)
+    if (!rule->uniform) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false, keep);
+    else if (keep) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, true);
+    else ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, false);
 }
 
 SPECIALISED void BackwardRows(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow,
@@ -121,7 +156,7 @@ SPECIALISED void BackwardRows(const TwoSidedRule *rule, PetscInt rows, const Row
     const double decay = table[i * tableStep].decay, reach = spread[i];
 
     FOR_EACH_VECTOR (v) {
-      w[v] = (AT(level + i - GHOSTS, v) + reach * AT(&carry, v)) + decay * w[v];
+      w[v] = (AT(level + i, v) + reach * AT(&carry, v)) + decay * w[v];
       if (addend) AT(level + i, v) = w[v] + AT(addend + i, v);
       else AT(level + i, v) = w[v];
     }
@@ -135,14 +170,27 @@ static void Backward(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow
   else BackwardRows(rule, rows, fromLow, last, NULL, level);
 }
 
-static void Combine(int count, const double weights[], const Row *rows, ptrdiff_t stride, Row *out)
+static void Combine(int outputs, const double weights[][STENCIL], const Row *rows, ptrdiff_t stride,
+                    Row *out)
 {
-  Vector sum[VECTORS] = {{0}};
+  FOR_EACH_VECTOR (v) {
+    Vector in[STENCIL];
 
+    for (int j = 0; j < STENCIL; j++) in[j] = AT(rows + j * stride, v);
+    for (int o = 0; o < outputs; o++) {
+      const double *w = weights[o];
+
+      AT(out + o, v) = (w[0] * in[0] + w[1] * in[1] + w[2] * in[2]) +
+                       (w[3] * in[3] + w[4] * in[4] + w[5] * in[5]);
+    }
+  }
+}
+
+static void Copy(int count, const Row *from, ptrdiff_t fromStride, Row *to, ptrdiff_t toStride)
+{
   for (int j = 0; j < count; j++)
-    FOR_EACH_VECTOR (v) sum[v] += weights[j] * AT(rows + j * stride, v);
-  FOR_EACH_VECTOR (v) AT(out, v) = sum[v];
+    FOR_EACH_VECTOR (v) AT(to + j * toStride, v) = AT(from + j * fromStride, v);
 }
 
 extern const SweepKernels FOR_THIS_ISA(sweeps);
-const SweepKernels        FOR_THIS_ISA(sweeps) = {Sweep, Finish, Forward, Backward, Combine};
+const SweepKernels        FOR_THIS_ISA(sweeps) = {Sweep, Finish, Forward, Backward, Combine, Copy};

@@ -87,10 +87,11 @@ SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, R
         squared[cubic] = s[cubic] * s[cubic];
         local[cubic] = Form(c->local[cubic], a + cubic);
       }
-      AT(smoothness + at, v) = Smoothness(s, c->filterFloor);
+      if (uniform && rule->wide) AT(smoothness + at, v) = 1 + (Vector){0};
+      else AT(smoothness + at, v) = Smoothness(s, c->filterFloor);
       if (i == rows) continue; /* the row past the end is only for the filter */
       r[v] = (selects ? Select(c, local, s) : Blend(c, local, squared)) + c->decay * r[v];
-      AT(out + at - GHOSTS * step, v) = r[v];
+      AT(out + at, v) = r[v];
     }
   }
   FOR_EACH_VECTOR (v) AT(outgoing, v) = r[v];
@@ -108,14 +109,14 @@ static void Sweep(const WenoRule *rule, PetscInt rows, const Row *in, Row *out, 
 }
 
 static void AddFiltered(const WenoRule *rule, PetscInt rows, const Row *smoothness, int power,
-                        double sign, const Row *level, Row *sum)
+                        const Row *level, Row *sum)
 {
   const ptrdiff_t downwind = rule->conservative ? 0 : rule->step;
 
   for (PetscInt i = 0; i < rows; i++)
     FOR_EACH_VECTOR (v) {
       const Vector sigma = Least(AT(smoothness + i, v), AT(smoothness + i + downwind, v));
-      Vector       weight = sign * sigma;
+      Vector       weight = sigma;
 
       if (power == 2) weight *= sigma;
 
@@ -124,16 +125,19 @@ static void AddFiltered(const WenoRule *rule, PetscInt rows, const Row *smoothne
 }
 
 static void SenseFronts(PetscInt rows, double floor, double ofThird, double ofZ,
-                        const Row *smoothness, Row *second, Row *third, const Row *minusZ)
+                        const Row *smoothness, Row *second, Row *third, const Row *stable)
 {
+  const double unit = 1 / floor;
+
   for (PetscInt i = 0; i < rows; i++)
     FOR_EACH_VECTOR (v) {
-      const Vector g2 = AT(second + i, v), g3 = AT(third + i, v), z = -AT(minusZ + i, v);
-      const Vector ratio = (g3 - z) * (g3 - z) / (0.01 * (g2 * g2 + g3 * g3 + z * z) + floor);
+      const Vector g2 = AT(second + i, v), g3 = AT(third + i, v), z = AT(stable + i, v);
+      const Vector rough = unit * (g3 - z) * (g3 - z);
+      const Vector smooth = 0.01 * unit * (g2 * g2 + g3 * g3 + z * z) + 1;
       const Vector xi = AT(smoothness + i, v);
 
       AT(second + i, v) = xi * (g2 + xi * (ofThird * g3 + ofZ * z));
-      AT(third + i, v) = 1 - 1 / (1 + ratio * ratio);
+      AT(third + i, v) = rough * rough / (smooth * smooth + rough * rough);
     }
 }
 
