@@ -24,7 +24,9 @@ static int SecondDegree(const Derivative *derivative, const End *side, int known
 {
   const int most = PetscMin(2 * derivative->order + 1, FIT_TERMS - 1);
 
-  if (known == 1) return StableDegree(side->b != 0 ? slopeOnly : valueOnly, derivative, most);
+  if (known == 1) /* with fewer than three points a term, irregular ones make it swing */
+    return StableDegree(side->a == 0 ? slopeOnly : valueOnly, derivative,
+                        (int)PetscMin(most, DerivativeAxis(derivative)->line.count / 3));
   if (known == 2)
     return PetscMax(
         3, StableDegree(side->a == 0 ? slopeAndEquation : valueAndEquation, derivative, most));

@@ -4,14 +4,14 @@
 
 /* The mean of such a problem decays like exp(-Peclet), which the kernels' tails, of size
    exp(-alpha L / 2) and either sign, can turn into growth. The stencils have such a tail too. A
-   pull toward the far value outweighs them, and changes u by at most `tail` in a step. */
+   pull toward the far value outweighs them. Its rate is `tail` times the flow's c alpha. */
 PetscErrorCode DampAgainstFarWall(Molt molt, const Field *field, Wall *wall, View u)
 {
   const int         d = wall->direction;
   const Line       *line = &wall->axis->line;
   const Choice     *first = &field->choice[FIRST][d], *second = &field->choice[SECOND][d];
   const double      alpha = fmin(fmin(first->alpha, second->alpha), 1.25 / line->meanSpacing);
-  const double      one = 1, tail = fmin(0.7, 8 * exp(-alpha * line->length / 2));
+  const double      one = 1, tail = fmin(0.65, 6 * exp(-alpha * line->length / 2));
   const LineWeights far = {LineFromEnd(line, !wall->end, 0), 1, 1, &one, 0};
 
   PetscFunctionBegin;
@@ -21,11 +21,11 @@ PetscErrorCode DampAgainstFarWall(Molt molt, const Field *field, Wall *wall, Vie
   PetscCall(FaceSums(molt->grid, wall->axis, wall->end, far, u, wall->scratch));
   for (PetscInt l = 0; l < WallLines(wall); l++) {
     const double speed = wall->inflow[l], peclet = speed * line->length / second->bound;
-    const double travel =
-        (speed + second->bound * second->alpha) * fmin(first->reach, second->reach);
+    const double pull =
+        tail * first->bound * first->alpha / (speed + second->bound * second->alpha);
 
     if (peclet > 2.5)
-      wall->given[l] += fmax(0, fmin(peclet / 2.5 - 1, 1) * tail / travel - wall->a) *
+      wall->given[l] += fmax(0, fmin(peclet / 2.5 - 1, 1) * pull - wall->a) *
                         (wall->scratch[l] - u.values[wall->point[l] * u.stride]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

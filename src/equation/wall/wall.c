@@ -100,6 +100,21 @@ static bool HasRowOne(const Problem *problem, const Wall *wall)
   return !problem->potential.function || wall->b == 0 || insulated || wall->dim == 1;
 }
 
+/* Row 1 of a slope condition feeds the flow along the wall back into it, and where two such walls
+   meet, twice over. That grows unless diffusion outweighs the flow, on a line that is long enough.
+ */
+static bool IsSweptAlong(const Field *field, const Wall *wall)
+{
+  const Choice *second = &field->choice[SECOND][wall->direction];
+  const bool    wide = second->alpha * wall->axis->line.length < 3;
+  const double  bearable = wide ? 0 : second->bound * second->alpha / 2;
+  bool          swept = false;
+
+  for (int d = 0; d < wall->dim; d++)
+    swept |= d != wall->direction && field->choice[FIRST][d].bound > bearable;
+  return swept && wall->b != 0;
+}
+
 /* With diffusion, the rows give the even derivatives once the odd ones are known. Without normal
    flow those do not enter; with a little, a fit finds them. Otherwise only row 1 is usable. */
 static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
@@ -120,7 +135,7 @@ static Closure ChooseSecond(const Field *field, Wall *wall, bool constant)
   if (constant && fabs(Drift(field, wall)) < fmin(1, widths / 10) && widths >= 4 &&
       2 * rows->count <= EndFitMaxDegree(&wall->axis->line))
     return FITTED;
-  Lump(rows, HasRowOne(problem, wall) ? 2 : 1);
+  Lump(rows, HasRowOne(problem, wall) && !IsSweptAlong(field, wall) ? 2 : 1);
   return FITTED;
 }
 
@@ -175,7 +190,7 @@ static PetscErrorCode PlanSecondFits(const Field *field, Wall *wall)
 PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
 {
   const Closure previous = wall->closure[FIRST];
-  const bool    wasLumped = wall->rows.lumped;
+  const Rows    before = wall->rows;
 
   PetscFunctionBegin;
   ChooseClosures(molt, field, wall);
@@ -183,7 +198,7 @@ PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
     const double alpha = field->choice[kind][wall->direction].alpha;
 
     if (alpha == wall->plannedAlpha[kind] && previous == wall->closure[FIRST] &&
-        wasLumped == wall->rows.lumped)
+        before.lumped == wall->rows.lumped && before.count == wall->rows.count)
       continue;
     wall->plannedAlpha[kind] = alpha;
     if (alpha > 0)
