@@ -1,0 +1,51 @@
+/* Stability studies of an equation with constant coefficients. A test defines RunStudies(). */
+#ifndef MOLT_TESTS_STUDIES_H
+#define MOLT_TESTS_STUDIES_H
+
+#include "run.h"
+#include <moltstability.h>
+
+PetscErrorCode RunStudies(void);
+
+/* The same terms, given in the ways that take other paths through the solver. */
+typedef enum {
+  CONSTANT,
+  VARYING,   /* the velocity is v (1 + sin(2 pi x) / 2) */
+  FLUX,      /* f(u) = v u */
+  POTENTIAL, /* g(u) = q u */
+  SOURCE,    /* with s(u) = 0 */
+  FORMS
+} Form;
+
+/* Zeros leave a setting to the solver. */
+typedef struct {
+  Layout layout;
+  double v, q, c; /* v is along every axis, and c makes it a wave */
+  int    order, stages;
+  double beta;
+  double robin; /* a / b */
+  Form   form;
+  double radius; /* of a disc in the middle of the box, to solve in */
+} Problem;
+
+typedef struct {
+  PetscReal beta, radius, growth, betaMax, dtMax;
+  PetscBool complete;
+} Findings;
+
+/* The problem must outlive the run. */
+PetscErrorCode ProblemCreate(Problem *problem, Run *run);
+
+/* Sets the dt at which beta asks for this alpha h, for the first term along x. */
+PetscErrorCode SetResolution(Run *run, double alphaH);
+
+/* Studies the run's step, frozen at its solution. */
+PetscErrorCode Examine(Run *run, Findings *findings);
+
+/* All three, and destroys the run. */
+PetscErrorCode StudyAt(Problem problem, double alphaH, Findings *findings);
+
+/* A description, which the next call overwrites. */
+const char *Describe(Problem problem);
+
+#endif
