@@ -7,10 +7,15 @@
 static const double largestNu[KINDS][MAX_LEVELS + 1] = {{0, 1024, 64, 16},
                                                         {0, 16, 4, 1.4, 1, 0.9, 0.8}};
 
-static int DefaultOrder(const Integrator *integrator, int kind, bool wave)
+/* The kernel's error far outweighs a fourth-order integrator's, so plain diffusion takes one more
+   level. Other terms hold the boundaries to a lower order, and would not gain. */
+static int DefaultOrder(const Integrator *integrator, const Problem *problem, int kind, bool flows)
 {
+  const bool plain = IsConstant(problem) && !IsWave(problem) && !flows;
+
   if (kind == FIRST) return PetscMin(integrator->order, MAX_FIRST_LEVELS);
-  return PetscClipInterval(integrator->order, wave ? 3 : 1, MAX_LEVELS);
+  if (plain && integrator->order == 4) return 5;
+  return PetscClipInterval(integrator->order, IsWave(problem) ? 3 : 1, MAX_LEVELS);
 }
 
 static const char *TermName(const Spectrum *spectrum, int kind)
@@ -52,8 +57,9 @@ static PetscErrorCode SetBudget(Molt molt, Field *field, Preferences preferences
   budget->wave = IsWave(&field->problem);
   budget->stabilize = settings->stabilize;
   for (int kind = FIRST; kind < KINDS; kind++)
-    budget->order[kind] = settings->order ? (int)settings->order
-                                          : DefaultOrder(&molt->integrator, kind, budget->wave);
+    budget->order[kind] =
+        settings->order ? (int)settings->order
+                        : DefaultOrder(&molt->integrator, &field->problem, kind, count[FIRST]);
   if (!settings->order && preferences.secondOrder) budget->order[SECOND] = preferences.secondOrder;
   budget->order[FIRST] = PetscMin(budget->order[FIRST], MAX_FIRST_LEVELS);
   PetscCall(DefaultLoads(&molt->integrator, count, budget));

@@ -69,7 +69,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckShape((Layout){1, {601}, .ranks = {size}}, 8));
   for (int x = 1; x <= size; x++)
     if (size % x == 0)
-      PetscCall(CheckShape((Layout){2, {37, 23}, .ranks = {x, size / x}}, 2 + 6 * (x > 1)));
+      PetscCall(CheckShape((Layout){2, {37, 23}, .ranks = {x, size / x}}, x > 1 ? 5 : 2));
   PetscCall(CheckShape((Layout){3, {11, 9, 13}, .ranks = {1, 1, size}}, 5));
   PetscFunctionReturn(0);
 }

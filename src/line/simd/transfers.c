@@ -48,9 +48,33 @@ typedef enum {
   ADD
 } Motion;
 
-SPECIALISED void MoveVector(Motion motion, double scale, double *field, Vector *tile)
+/* Every other value, as of one of two fields. Two vectors that share a value cover them exactly. */
+#define ALTERNATE(j, b)  (2 * (j) + (2 * (j) >= SIMD_WIDTH))
+#define INTO_FIRST(j, b) ((j) % 2 ? (j) : SIMD_WIDTH + (j) / 2)
+#define INTO_LAST(j, b)  ((j) % 2 ? SIMD_WIDTH + (SIMD_WIDTH - 1 + (j)) / 2 : (j))
+
+SPECIALISED void MoveAlternate(Motion motion, double scale, double *field, Vector *tile)
 {
-  if (motion == LOAD) *tile = *(UnalignedVector *)field;
+  UnalignedVector *first = (UnalignedVector *)field,
+                  *last = (UnalignedVector *)(field + SIMD_WIDTH - 1);
+  const Vector a = *first, b = *last;
+  Vector       value = SHUFFLE(a, b, EACH_ELEMENT(ALTERNATE, 0));
+
+  if (motion == LOAD) *tile = value;
+  else {
+    if (motion == STORE) value = scale * *tile;
+    else value += scale * *tile;
+    *first = SHUFFLE(a, value, EACH_ELEMENT(INTO_FIRST, 0));
+    *last = SHUFFLE(b, value, EACH_ELEMENT(INTO_LAST, 0));
+  }
+}
+
+/* The field's values are 1 or 2 apart. */
+SPECIALISED void MoveVector(Motion motion, ptrdiff_t apart, double scale, double *field,
+                            Vector *tile)
+{
+  if (apart == 2) MoveAlternate(motion, scale, field, tile);
+  else if (motion == LOAD) *tile = *(UnalignedVector *)field;
   else if (motion == STORE) *(UnalignedVector *)field = scale * *tile;
   else *(UnalignedVector *)field += scale * *tile;
 }
@@ -74,8 +98,8 @@ SPECIALISED void MoveScattered(Motion motion, const TileMap *map, PetscInt first
 }
 
 /* Each line is contiguous: transposes square blocks. */
-SPECIALISED void MoveTransposed(Motion motion, const TileMap *map, PetscInt rows, double scale,
-                                double *field, Row *tile)
+SPECIALISED void MoveTransposed(Motion motion, ptrdiff_t apart, const TileMap *map, PetscInt rows,
+                                double scale, double *field, Row *tile)
 {
   const PetscInt whole = rows - rows % SIMD_WIDTH;
 
@@ -88,14 +112,14 @@ SPECIALISED void MoveTransposed(Motion motion, const TileMap *map, PetscInt rows
 
 #pragma GCC unroll 8
       for (int l = 0; l < SIMD_WIDTH; l++) {
-        if (motion == LOAD) MoveVector(LOAD, scale, line[l] + i, &block[l]);
+        if (motion == LOAD) MoveVector(LOAD, apart, scale, line[l] + i * apart, &block[l]);
         else block[l] = AT(tile + i + l, v);
       }
       Transpose(block);
 #pragma GCC unroll 8
       for (int l = 0; l < SIMD_WIDTH; l++) {
         if (motion == LOAD) AT(tile + i + l, v) = block[l];
-        else MoveVector(motion, scale, line[l] + i, &block[l]);
+        else MoveVector(motion, apart, scale, line[l] + i * apart, &block[l]);
       }
     }
   }
@@ -103,8 +127,9 @@ SPECIALISED void MoveTransposed(Motion motion, const TileMap *map, PetscInt rows
 }
 
 /* The lanes of `count` tiles are adjacent: takes them together, in long runs of each page. */
-SPECIALISED void MoveAdjacent(Motion motion, int count, const TileMap *map, PetscInt rows,
-                              double scale, double *field, Row *tiles, ptrdiff_t tileStride)
+SPECIALISED void MoveAdjacent(Motion motion, ptrdiff_t apart, int count, const TileMap *map,
+                              PetscInt rows, double scale, double *field, Row *tiles,
+                              ptrdiff_t tileStride)
 {
   const ptrdiff_t rowStride = map->rowStride;
   double         *row = field + map->offset[0];
@@ -113,42 +138,51 @@ SPECIALISED void MoveAdjacent(Motion motion, int count, const TileMap *map, Pets
     const ptrdiff_t ahead = i + PREFETCH_ROWS < rows ? PREFETCH_ROWS * rowStride : 0;
 
     for (ptrdiff_t t = 0; t < count; t++) {
-      double *lanes = row + t * LANES;
+      double *lanes = row + t * LANES * apart;
 
-      __builtin_prefetch(lanes + ahead);
-      __builtin_prefetch(lanes + ahead + LANES / 2);
+      for (ptrdiff_t l = 0; l < LANES * apart; l += LANES / 2)
+        __builtin_prefetch(lanes + ahead + l);
       FOR_EACH_VECTOR (v)
-        MoveVector(motion, scale, lanes + (ptrdiff_t)v * SIMD_WIDTH,
+        MoveVector(motion, apart, scale, lanes + apart * v * SIMD_WIDTH,
                    &AT(tiles + t * tileStride + i, v));
     }
-    __builtin_prefetch(row + ahead + (ptrdiff_t)count * LANES - 1);
+    __builtin_prefetch(row + ahead + apart * count * LANES - 1);
   }
 }
 
 /* How many of the leading tiles form one run of adjacent lanes. */
-static int AdjacentTiles(int count, const TileMap map[])
+static int AdjacentTiles(ptrdiff_t apart, int count, const TileMap map[])
 {
   int t = 0;
 
   while (t < count && map[t].lanes == LANES &&
-         map[t].offset[LANES - 1] == map[0].offset[0] + (ptrdiff_t)(t + 1) * LANES - 1)
+         map[t].offset[LANES - 1] == map[0].offset[0] + apart * ((t + 1) * LANES - 1))
     t++;
   return t;
+}
+
+SPECIALISED void MoveApart(Motion motion, ptrdiff_t apart, int count, const TileMap map[],
+                           PetscInt rows, double scale, double *field, Row *tiles,
+                           ptrdiff_t tileStride)
+{
+  for (int t = 0; t < count;) {
+    const int run = AdjacentTiles(apart, count - t, map + t);
+    Row      *tile = tiles + t * tileStride;
+
+    if (run) MoveAdjacent(motion, apart, run, map + t, rows, scale, field, tile, tileStride);
+    else if (map[t].lanes == LANES && map[t].rowStride == apart)
+      MoveTransposed(motion, apart, map + t, rows, scale, field, tile);
+    else MoveScattered(motion, map + t, 0, rows, scale, field, tile);
+    t += run ? run : 1;
+  }
 }
 
 SPECIALISED void Move(Motion motion, int count, const TileMap map[], PetscInt rows, double scale,
                       double *field, Row *tiles, ptrdiff_t tileStride)
 {
-  for (int t = 0; t < count;) {
-    const int run = AdjacentTiles(count - t, map + t);
-    Row      *tile = tiles + t * tileStride;
-
-    if (run) MoveAdjacent(motion, run, map + t, rows, scale, field, tile, tileStride);
-    else if (map[t].lanes == LANES && map[t].rowStride == 1)
-      MoveTransposed(motion, map + t, rows, scale, field, tile);
-    else MoveScattered(motion, map + t, 0, rows, scale, field, tile);
-    t += run ? run : 1;
-  }
+  if (map->rowStride == 2 || (map->lanes > 1 && map->offset[1] - map->offset[0] == 2))
+    MoveApart(motion, 2, count, map, rows, scale, field, tiles, tileStride);
+  else MoveApart(motion, 1, count, map, rows, scale, field, tiles, tileStride);
 }
 
 static void Load(int count, const TileMap map[], PetscInt rows, const double *field, Row *tiles,

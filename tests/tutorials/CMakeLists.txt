@@ -1,0 +1,3 @@
+include(../packaging/Pytest.cmake)
+
+molt_add_pytest(tutorials test_tutorials.py)
