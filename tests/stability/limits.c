@@ -31,15 +31,17 @@ static Problem Periodic(const char *integrator, int stages, int order)
                    .beta = 1};
 }
 
+/* Diffusion and waves are bounded by the shortest wave, as alpha h -> 0. Advection has a critical
+   wavelength, which some mode of the line must come close to. */
 static PetscErrorCode LeastLimit(Problem problem, double *least)
 {
-  const double resolutions[] = {1e-3, 0.03, 0.1, 0.18, 0.3, 1};
-  Findings     findings;
+  const int samples = problem.v && !problem.q ? 12 : 2;
+  Findings  findings;
 
   PetscFunctionBeginUser;
   *least = INFINITY;
-  for (int r = 0; r < COUNT(resolutions); r++) {
-    PetscCall(StudyAt(problem, resolutions[r], &findings));
+  for (int s = 0; s < samples; s++) {
+    PetscCall(StudyAt(problem, s ? pow(10, (1 - s) / 8.0) : 1e-3, &findings));
     *least = fmin(*least, findings.betaMax);
   }
   PetscFunctionReturn(0);
