@@ -35,7 +35,7 @@ static Problem Periodic(const char *integrator, int stages, int order)
    wavelength, which some mode of the line must come close to. */
 static PetscErrorCode LeastLimit(Problem problem, double *least)
 {
-  const int samples = problem.v && !problem.q ? 12 : 2;
+  const int samples = problem.v ? 12 : 2;
   Findings  findings;
 
   PetscFunctionBeginUser;
