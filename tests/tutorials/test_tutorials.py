@@ -59,13 +59,14 @@ def spectral_gray_scott(n, end):
         k2 = rate(state + dt / 2 * k1)
         k3 = rate(state + dt / 2 * k2)
         state = state + dt / 6 * (k1 + 2 * k2 + 2 * k3 + rate(state + dt * k3))
-    return state[1]
+    modes = np.pad(np.fft.fftshift(np.fft.fft2(state[1])), n // 2)
+    return 4 * np.fft.ifft2(np.fft.ifftshift(modes)).real  # on the grid twice as fine
 
 
 def test_gray_scott_agrees_with_a_spectral_solution():
     result = run("gray_scott", "-ts_max_time", 60, ranks=2)
     v = spectral_gray_scott(128, 60)
-    assert (result["v_max"], result["v_mean"]) == pytest.approx((v.max(), v.mean()), rel=2e-3)
+    assert (result["v_max"], result["v_mean"]) == pytest.approx((v.max(), v.mean()), rel=1e-3)
 
 
 @pytest.mark.parametrize("name", PRINTED)
