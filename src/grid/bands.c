@@ -26,8 +26,9 @@ static PetscErrorCode ParcelsSetUp(Parcels *parcels, const Cuts *cuts, bool own)
   PetscCall(PetscMalloc2(axis->size, &parcels->count, axis->size, &parcels->start));
   for (int r = 0; r < axis->size; r++) {
     parcels->start[r] = (int)(total * LANES);
-    FOR_EACH_BAND_OF(b, cuts, own ? axis->rank : r)
-    total += (size_t)cuts->band[b].tiles * PieceOf(axis, &cuts->band[b], own ? r : axis->rank).rows;
+    FOR_EACH_BAND_OF (b, cuts, own ? axis->rank : r)
+      total +=
+          (size_t)cuts->band[b].tiles * PieceOf(axis, &cuts->band[b], own ? r : axis->rank).rows;
     PetscCheck(total * LANES <= INT_MAX, PETSC_COMM_SELF, PETSC_ERR_SUP,
                "A rank has too many of a curved domain's nodes for one message: use more ranks");
     parcels->count[r] = (int)(total * LANES) - parcels->start[r];
@@ -83,8 +84,8 @@ static void MoveLocal(const Cuts *cuts, const Band *band, BandTiles tiles, View 
 
 static void MovePieces(const Cuts *cuts, Row *rows, View view, const Target *target)
 {
-  for (int r = 0; r < cuts->axis->size; r++) FOR_EACH_BAND_OF(b, cuts, r)
-    {
+  for (int r = 0; r < cuts->axis->size; r++)
+    FOR_EACH_BAND_OF (b, cuts, r) {
       const Band     *band = &cuts->band[b];
       const BandTiles tiles = {rows, PieceOf(cuts->axis, band, cuts->axis->rank).rows};
 
@@ -127,8 +128,7 @@ static void TransformBands(const BandMover *mover, BandFn *transform, void *ctx,
   const bool  shared = axis->size > 1;
 
   for (int r = 0; r < axis->size && shared; r++) mover->cursor[r] = mover->lines.start[r] / LANES;
-  FOR_EACH_BAND_OF(b, cuts, axis->rank)
-  {
+  FOR_EACH_BAND_OF (b, cuts, axis->rank) {
     const Band *band = &cuts->band[b];
 
     if (shared) MoveLines(mover, band, mover->lines.rows[0], tiles[0], true);

@@ -67,8 +67,7 @@ static PetscErrorCode ScanBands(Cuts *cuts, LevelSet levelSet)
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(points, &scan.node, points, &scan.level));
   PetscCall(PetscSegBufferCreate(sizeof(Cut), POINT_BATCH, &found));
-  FOR_EACH_BAND_OF(b, cuts, cuts->axis->rank)
-  {
+  FOR_EACH_BAND_OF (b, cuts, cuts->axis->rank) {
     Band *band = &cuts->band[b];
 
     band->firstSegment[0] = cuts->count;
@@ -118,8 +117,7 @@ static PetscErrorCode ShareSpans(const Cuts *cuts)
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(2 * cuts->bands, &reach));
-  FOR_EACH_BAND_OF(b, cuts, cuts->axis->rank)
-  {
+  FOR_EACH_BAND_OF (b, cuts, cuts->axis->rank) {
     const Band *band = &cuts->band[b];
 
     for (PetscInt s = band->firstSegment[0]; s < band->firstSegment[band->tiles]; s++) {

@@ -22,13 +22,20 @@ int CompareBins(const int a[AXES], const int b[AXES])
   return 0;
 }
 
+static int CompareGroups(const RimSample *a, const RimSample *b)
+{
+  const int byBin = CompareBins(a->bin, b->bin);
+
+  return byBin ? byBin : a->facing - b->facing;
+}
+
 /* A total order, so that the choice does not depend on the ranks. */
 static int CompareSamples(const void *first, const void *second)
 {
   const RimSample *a = (const RimSample *)first, *b = (const RimSample *)second;
-  const int        byBin = CompareBins(a->bin, b->bin);
+  const int        byGroup = CompareGroups(a, b);
 
-  if (byBin) return byBin;
+  if (byGroup) return byGroup;
   if (a->offCentre != b->offCentre) return a->offCentre < b->offCentre ? -1 : 1;
   for (int d = 0; d < AXES; d++)
     if (a->site.x[d] != b->site.x[d]) return a->site.x[d] < b->site.x[d] ? -1 : 1;
@@ -41,7 +48,7 @@ static PetscInt Thin(PetscInt count, RimSample samples[])
 
   if (count > 0) qsort(samples, count, sizeof *samples, CompareSamples);
   for (PetscInt i = 0; i < count; i++)
-    if (!kept || CompareBins(samples[kept - 1].bin, samples[i].bin)) samples[kept++] = samples[i];
+    if (!kept || CompareGroups(&samples[kept - 1], &samples[i])) samples[kept++] = samples[i];
   return kept;
 }
 
@@ -69,7 +76,7 @@ static PetscErrorCode GatherSamples(Rim *rim, int count, const RimSample own[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RimSetUp(Rim *rim, const Shape *shape, double spacing)
+PetscErrorCode RimSetUp(Rim *rim, const Shape *shape, double spacing, bool byFacing)
 {
   RimSample *own;
 
@@ -81,6 +88,7 @@ PetscErrorCode RimSetUp(Rim *rim, const Shape *shape, double spacing)
     RimSample *sample = &own[e];
 
     sample->site = *ShapeEnd(shape, e);
+    sample->facing = byFacing ? 2 * ShapeEndAxis(shape, e) + (int)(e % 2) : 0;
     RimBin(rim, sample->site.x, sample->bin);
     for (int d = 0; d < rim->grid->dim; d++)
       sample->offCentre +=

@@ -7,6 +7,7 @@
 
 typedef struct {
   int    bin[AXES];
+  int    facing; /* the end's axis and side, if those are told apart */
   Site   site;
   double offCentre;
 } RimSample;
@@ -18,8 +19,9 @@ typedef struct {
   RimSample  *sample; /* sorted by bin */
 } Rim;
 
-/* Collective. */
-PetscErrorCode RimSetUp(Rim *rim, const Shape *shape, double spacing);
+/* With byFacing a bin keeps one end for each way that they face, so that both walls of a thin part
+   are kept. Collective. */
+PetscErrorCode RimSetUp(Rim *rim, const Shape *shape, double spacing, bool byFacing);
 PetscErrorCode RimReset(Rim *rim);
 
 void RimBin(const Rim *rim, const double x[AXES], int bin[AXES]);

@@ -22,11 +22,10 @@ PetscErrorCode CutDerivativeSetUp(CutDerivative *derivative, const BandMover *mo
   PetscFunctionBegin;
   derivative->mover = mover;
   PetscCall(PetscMalloc2(cuts->count, &derivative->rule, cuts->bands, &derivative->pivots));
-  FOR_EACH_BAND_OF(b, cuts, cuts->axis->rank)
-  total += (size_t)cuts->band[b].tiles * cuts->band[b].rows;
+  FOR_EACH_BAND_OF (b, cuts, cuts->axis->rank)
+    total += (size_t)cuts->band[b].tiles * cuts->band[b].rows;
   PetscCall(RowsCreate(total, &derivative->storage, &rows));
-  FOR_EACH_BAND_OF(b, cuts, cuts->axis->rank)
-  {
+  FOR_EACH_BAND_OF (b, cuts, cuts->axis->rank) {
     derivative->pivots[b] = rows;
     rows += (size_t)cuts->band[b].tiles * cuts->band[b].rows;
   }
@@ -65,8 +64,7 @@ PetscErrorCode CutDerivativeSet(CutDerivative *derivative, int order, double alp
   PetscCall(DecaySet(&derivative->decay, line, alpha));
   derivative->decay.subtracts = true;
   PetscCall(TwoSidedRuleSet(&derivative->lineRule, &derivative->decay, 0, line->count));
-  FOR_EACH_BAND_OF(b, cuts, cuts->axis->rank)
-  {
+  FOR_EACH_BAND_OF (b, cuts, cuts->axis->rank) {
     const Band *band = &cuts->band[b];
 
     for (int t = 0; t < band->tiles; t++)

@@ -4,12 +4,8 @@
 /* How much the rows for u, lap u and lap^2 u on the boundary count, beside those of the nodes. */
 static const double rimImportance[LAPLACIAN_POWERS] = {10, 1.0 / 3, 1.0 / 27};
 
-/* Coefficients that the rows fix less firmly than a ridge fade out. */
-static const double leastQuinticRidge = 1e-10, cubicRidge = 1e-4;
-
-/* The most that radius^2 u_xx and radius^4 u_xxxx may make of nodal values of size 1. Fits on
-   a well resolved boundary reach 20 and 470. */
-static const double largestGain[2] = {24, 600};
+/* The source's fit feeds only corrections, so it can afford a firm ridge. */
+static const double cubicRidge = 1e-4;
 
 static int FindMonomial(const Monomials *monomials, const int power[AXES])
 {
@@ -24,9 +20,11 @@ void MonomialsSet(Monomials *monomials, int dim)
   monomials->count = 0;
   for (int degree = 0; degree <= FIT_DEGREE; degree++) {
     for (int k = 0; k <= (dim > 2 ? degree : 0); k++)
-      for (int j = 0; j <= (dim > 1 ? degree - k : 0); j++)
-        memcpy(monomials->power[monomials->count++], (int[]){degree - j - k, j, k},
-               sizeof(int[AXES]));
+      for (int j = 0; j <= (dim > 1 ? degree - k : 0); j++) {
+        int *power = monomials->power[monomials->count++];
+
+        power[0] = degree - j - k, power[1] = j, power[2] = k;
+      }
     if (degree == 3) monomials->cubics = monomials->count;
   }
   for (int m = 0; m < monomials->count; m++)
@@ -196,58 +194,17 @@ static PetscErrorCode FitSource(const Patch *patch, const System *quintic, Syste
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FormWeights(const Patch *patch, const Form *form, const double matrix[], PetscInt stride,
-                 PetscInt width, double weights[])
-{
-  for (PetscInt m = 0; m < patch->monomials->count; m++)
-    for (PetscInt i = 0; i < width && form->on[m] != 0; i++)
-      weights[i] += form->on[m] * matrix[m * stride + i];
-}
-
-/* The largest gain at the probes, as a multiple of the one allowed. */
-static PetscErrorCode FindExcessGain(const Patch *patch, const System *quintic, double *excess)
-{
-  double *weights;
-
-  PetscFunctionBegin;
-  *excess = 0;
-  PetscCall(PetscMalloc1(patch->nodes, &weights));
-  for (PetscInt i = 0; i < patch->probes * patch->monomials->dim; i++) {
-    Form forms[2];
-
-    PatchDerivativeForms(patch, &patch->probe[i % patch->probes], (int)(i / patch->probes), forms);
-    for (int f = 0; f < 2; f++) {
-      double gain = 0;
-
-      PetscCall(PetscArrayzero(weights, patch->nodes));
-      FormWeights(patch, &forms[f], quintic->solution, quintic->height, patch->nodes, weights);
-      for (PetscInt n = 0; n < patch->nodes; n++) gain += fabs(weights[n]);
-      *excess = fmax(*excess, gain * PetscPowRealInt(patch->radius, 2 + 2 * f) / largestGain[f]);
-    }
-  }
-  PetscCall(PetscFree(weights));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* In a thin or tiny part of a shape, a few nodes can bend the quintic at will, which is unstable.
-   The ridge is then raised until they cannot. */
 static PetscErrorCode FitSolution(const Patch *patch, System *quintic)
 {
   const PetscInt terms = patch->monomials->count;
-  double         ridge = leastQuinticRidge, excess;
 
   PetscFunctionBegin;
-  for (;;) {
-    PetscCall(SystemCreate(patch->nodes + LAPLACIAN_POWERS * patch->rims, terms, terms, quintic));
-    AddNodeRows(patch, quintic);
-    for (int power = 0; power < LAPLACIAN_POWERS; power++) AddRimRows(patch, power, quintic);
-    for (PetscInt m = 0; m < terms; m++) Column(quintic, m)[m] = 1;
-    PetscCall(Solve(quintic, ridge));
-    PetscCall(FindExcessGain(patch, quintic, &excess));
-    if (excess <= 1) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(SystemDestroy(quintic));
-    ridge = fmax(4 * ridge, 1e-5);
-  }
+  PetscCall(SystemCreate(patch->nodes + LAPLACIAN_POWERS * patch->rims, terms, terms, quintic));
+  AddNodeRows(patch, quintic);
+  for (int power = 0; power < LAPLACIAN_POWERS; power++) AddRimRows(patch, power, quintic);
+  for (PetscInt m = 0; m < terms; m++) Column(quintic, m)[m] = 1;
+  PetscCall(Solve(quintic, patch->ridge));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt width,
@@ -277,4 +234,16 @@ PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], Petsc
   PetscCall(SystemDestroy(&cubic));
   PetscCall(SystemDestroy(&quintic));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FormWeights(const Patch *patch, const Form *form, PetscInt width, const double matrix[],
+                 PetscInt count, double weights[])
+{
+  for (PetscInt i = 0; i < count; i++) weights[i] = 0;
+  for (PetscInt m = 0; m < patch->monomials->count; m++) {
+    const double factor = form->on[m], *row = matrix + m * width;
+
+    if (factor == 0) continue;
+    for (PetscInt i = 0; i < count; i++) weights[i] += factor * row[i];
+  }
 }

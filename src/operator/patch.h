@@ -45,9 +45,9 @@ typedef struct {
   const Monomials *monomials;
   double           centre[AXES], radius;
   double           nodeSpacing, rimSpacing;
-  PetscInt         nodes, rims, probes;
+  double           ridge; /* coefficients that the rows fix less firmly than this fade out */
+  PetscInt         nodes, rims;
   const Site      *node, *rim;
-  const Site      *probe; /* the boundary points near which the fit will be used */
 } Patch;
 
 void MonomialsSet(Monomials *monomials, int dim);
@@ -60,8 +60,8 @@ void PatchDerivativeForms(const Patch *patch, const Site *site, int direction, F
 PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt width,
                             double matrix[]);
 
-/* weights += the form's combination of the rows of such a matrix, which lie `stride` apart. */
-void FormWeights(const Patch *patch, const Form *form, const double matrix[], PetscInt stride,
-                 PetscInt width, double weights[]);
+/* weights = the form's combination of the first `count` columns of such a matrix. */
+void FormWeights(const Patch *patch, const Form *form, PetscInt width, const double matrix[],
+                 PetscInt count, double weights[]);
 
 #endif

@@ -1,28 +1,19 @@
 #include "operator/rimfit.h"
-#include "grid/lattice.h"
-#include "grid/rim.h"
+#include "operator/sampler.h"
 #include <petsc/private/hashmapi.h>
 
 enum {
-  NODES_PER_RADIUS = 6,
-  RIM_LEVELS = 3, /* each with bins a third as wide as the last */
-  MAX_PROBES = 8,
   DERIVATIVES = END_TERMS - 1
 };
 
 /* The radius of a fit, in units of 1 / alpha. */
 static const double kernelWidths = 3;
 
-typedef struct {
-  int binsPerRadius; /* of the coarsest rim */
-  int patchBins;     /* along each axis */
-  int fewestSamples; /* a patch with fewer takes a finer rim; a flat one has somewhat more */
-} Density;
+/* The most that radius^2 u_xx and radius^4 u_xxxx may make of nodal values of size 1. On a well
+   resolved boundary they reach 20 and 470. */
+static const double largestGain[DERIVATIVES] = {24, 600};
 
-/* By dimension. A surface has so many more points than a curve that it must spare some. */
-static const Density densities[AXES + 1] = {[1] = {6, 1, 0}, [2] = {7, 1, 12}, [3] = {4, 2, 36}};
-
-/* An end, with the cell of bins that is its patch. */
+/* An end, with the cell that its patch is for. */
 typedef struct {
   int      cell[AXES];
   PetscInt end;
@@ -30,25 +21,17 @@ typedef struct {
 
 /* What set-up needs, and stepping does not. */
 typedef struct {
-  Density    density;
-  Lattice    lattice;
-  Rim        rim[RIM_LEVELS];
-  double     nodeSpacing;
-  Neighbours nodes;
-  PetscInt  *rimSample; /* of the current patch: level + RIM_LEVELS times the place on that rim */
-  Site      *rimSite;
-  Site       probe[MAX_PROBES];
-  PetscHMapI slot[2]; /* by IsOnRim(): a node's or a sample's place in its channels */
+  Sampler    sampler;
+  PetscHMapI slot[2]; /* by IsOnRim(): a node's or a boundary point's place in its channels */
+  Patch      patch;   /* the current one */
+  PetscInt   width;   /* of its weights */
+  double    *coefficients, *scratch;
 } Builder;
 
 double RimFitRadius(const Shape *shape, double alpha)
 {
-  const double steps = 4; /* to a doubling */
-  double       widest = 0;
+  const double least = SamplerLeastRadius(shape), steps = 4; /* to a doubling */
 
-  for (int d = 0; d < AXES; d++) widest = fmax(widest, shape->widestCell[d]);
-
-  const double least = NODES_PER_RADIUS * widest;
   return least * exp2(fmax(0, ceil(steps * log2(kernelWidths / alpha / least) - 1e-6)) / steps);
 }
 
@@ -65,183 +48,182 @@ static int CompareMembers(const void *first, const void *second)
   return byCell ? byCell : (a->end > b->end) - (a->end < b->end);
 }
 
-/* The centre is the mean of the cell's samples, which every rank knows. */
-static void CentrePatch(Builder *builder, const int cell[AXES], Patch *patch)
-{
-  const int bins = builder->density.patchBins;
-  int       low[AXES], high[AXES];
-
-  for (int d = 0; d < AXES; d++) low[d] = cell[d] * bins, high[d] = low[d] + bins - 1;
-  patch->probes = RimFind(&builder->rim[0], low, high, builder->rimSample);
-  patch->probe = builder->probe;
-  memset(patch->centre, 0, sizeof patch->centre);
-  for (PetscInt i = 0; i < patch->probes; i++) {
-    builder->probe[i] = builder->rim[0].sample[builder->rimSample[i]].site;
-    for (int d = 0; d < AXES; d++) patch->centre[d] += patch->probe[i].x[d] / (double)patch->probes;
-  }
-}
-
-static void FindRimSamples(Builder *builder, int level, Patch *patch)
-{
-  const Rim *rim = &builder->rim[level];
-  int        bound[2][AXES];
-
-  for (int end = LOW; end <= HIGH; end++) {
-    double corner[AXES];
-
-    for (int d = 0; d < AXES; d++) corner[d] = patch->centre[d] - InwardStep(end) * patch->radius;
-    RimBin(rim, corner, bound[end]);
-  }
-
-  const PetscInt inCube = RimFind(rim, bound[LOW], bound[HIGH], builder->rimSample);
-  patch->rims = 0;
-  patch->rim = builder->rimSite;
-  patch->rimSpacing = rim->spacing;
-  for (PetscInt i = 0; i < inCube; i++) {
-    const Site *site = &rim->sample[builder->rimSample[i]].site;
-
-    if (SquaredDistance(site->x, patch->centre) >= PetscSqr(patch->radius)) continue;
-    builder->rimSample[patch->rims] = level + RIM_LEVELS * builder->rimSample[i];
-    builder->rimSite[patch->rims++] = *site;
-  }
-}
-
-static PetscErrorCode PlacePatch(Builder *builder, const int cell[AXES], Patch *patch)
+static PetscErrorCode FindSlot(PetscHMapI slots, PetscInt number, PetscInt *slot)
 {
   PetscFunctionBegin;
-  CentrePatch(builder, cell, patch);
-  for (int level = 0; level < RIM_LEVELS; level++) {
-    FindRimSamples(builder, level, patch);
-    if (patch->rims >= builder->density.fewestSamples) break;
-  }
-  PetscCall(LatticeFind(&builder->lattice, patch->centre, patch->radius, &builder->nodes));
-  patch->nodes = builder->nodes.count;
-  patch->node = builder->nodes.site;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode FindSlot(PetscHMapI slots, PetscInt name, PetscInt *slot)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscHMapIGet(slots, name, slot));
+  PetscCall(PetscHMapIGet(slots, number, slot));
   if (*slot >= 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscHMapIGetSize(slots, slot));
-  PetscCall(PetscHMapISet(slots, name, *slot));
+  PetscCall(PetscHMapISet(slots, number, *slot));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt ChannelLength(const RimFit *fit, const Patch *patch, int channel)
+{
+  return !fit->uses[channel] ? 0 : IsOnRim(channel) ? patch->rims : patch->nodes;
 }
 
 /* Until the channels' lengths are known, an input is 1 + channel + CHANNELS slot; 0 is padding. */
-static PetscErrorCode ListInputs(const RimFit *fit, const Builder *builder, const Patch *patch,
-                                 PatchMap *map)
+static PetscErrorCode ListInputs(const RimFit *fit, const Builder *builder, PetscInt input[])
 {
-  PetscInt width = 0;
+  const Sampler *sampler = &builder->sampler;
 
   PetscFunctionBegin;
-  for (int c = 0; c < CHANNELS; c++)
-    width += fit->uses[c] * (IsOnRim(c) ? patch->rims : patch->nodes);
-  map->width = Padded(width);
-  PetscCall(PetscCalloc1(map->width, &map->input));
-  for (PetscInt c = 0, *input = map->input; c < CHANNELS; c++) {
-    const bool      onRim = IsOnRim((int)c);
-    const PetscInt *names = onRim ? builder->rimSample : builder->nodes.number;
+  for (int c = 0; c < CHANNELS; c++) {
+    const PetscInt *numbers = IsOnRim(c) ? sampler->rimNumber : sampler->nodes.number;
 
-    for (PetscInt i = 0; fit->uses[c] && i < (onRim ? patch->rims : patch->nodes); i++, input++) {
-      PetscCall(FindSlot(builder->slot[onRim], names[i], input));
+    for (PetscInt i = 0; i < ChannelLength(fit, &builder->patch, c); i++, input++) {
+      PetscCall(FindSlot(builder->slot[IsOnRim(c)], numbers[i], input));
       *input = 1 + c + CHANNELS * *input;
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetWeights(const RimFit *fit, const Patch *patch, PatchMap *map)
+static void EndForms(const RimFit *fit, const Patch *patch, PetscInt end, Form forms[DERIVATIVES])
 {
-  const PetscInt outputs = DERIVATIVES * map->ends, terms = fit->monomials.count;
-  const bool     direct = outputs <= terms;
-  double        *coefficients;
+  PatchDerivativeForms(patch, ShapeEnd(fit->shape, end), ShapeEndAxis(fit->shape, end), forms);
+}
+
+static bool HasSafeGain(const RimFit *fit, const Builder *builder, PetscInt end)
+{
+  const Patch *patch = &builder->patch;
+  Form         forms[DERIVATIVES];
+
+  EndForms(fit, patch, end, forms);
+  for (int m = 0; m < DERIVATIVES; m++) {
+    double gain = 0;
+
+    FormWeights(patch, &forms[m], builder->width, builder->coefficients, patch->nodes,
+                builder->scratch);
+    for (PetscInt i = 0; i < patch->nodes; i++) gain += fabs(builder->scratch[i]);
+    if (gain * PetscPowRealInt(patch->radius, 2 * m + 2) > largestGain[m]) return false;
+  }
+  return true;
+}
+
+static PetscErrorCode AddMap(RimFit *fit, const Builder *builder, PetscInt ends,
+                             const Member member[])
+{
+  const PetscInt outputs = DERIVATIVES * ends, terms = fit->monomials.count, width = builder->width;
+  const PetscInt height = PetscMin(outputs, terms), forming = height < outputs ? Padded(terms) : 0;
+  PatchMap      *map = &fit->patch[fit->patches++];
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(terms * map->width, &coefficients));
-  PetscCall(PatchWeights(patch, fit->uses, map->width, coefficients));
-  if (direct) PetscCall(PetscCalloc1(outputs * map->width, &map->weights));
-  else PetscCall(PetscCalloc1(outputs * Padded(terms), &map->forms));
-  for (PetscInt e = 0, o = 0; e < map->ends; e++) {
+  map->ends = ends;
+  map->width = width;
+  PetscCall(PetscCalloc4(ends, &map->end, width, &map->input, height * width, &map->weights,
+                         outputs * forming, &map->forms));
+  PetscCall(ListInputs(fit, builder, map->input));
+  if (forming) PetscCall(PetscArraycpy(map->weights, builder->coefficients, terms * width));
+  for (PetscInt e = 0, o = 0; e < ends; e++) {
     Form forms[DERIVATIVES];
 
-    PatchDerivativeForms(patch, ShapeEnd(fit->shape, map->end[e]),
-                         ShapeEndAxis(fit->shape, map->end[e]), forms);
+    map->end[e] = member[e].end;
+    EndForms(fit, &builder->patch, map->end[e], forms);
     for (const Form *form = forms; form < forms + DERIVATIVES; form++, o++) {
-      if (direct)
-        FormWeights(patch, form, coefficients, map->width, map->width,
-                    map->weights + o * map->width);
-      else PetscCall(PetscArraycpy(map->forms + o * Padded(terms), form->on, terms));
+      if (forming) PetscCall(PetscArraycpy(map->forms + o * forming, form->on, terms));
+      else
+        FormWeights(&builder->patch, form, width, builder->coefficients, width,
+                    map->weights + o * width);
     }
   }
-  if (direct) PetscCall(PetscFree(coefficients));
-  else map->weights = coefficients;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode BuildPatches(RimFit *fit, Builder *builder)
+/* Fits the current patch, and adds it for the ends where that is safe. Those move to the front. */
+static PetscErrorCode TryPatch(RimFit *fit, Builder *builder, PetscInt ends, Member member[],
+                               PetscInt *safe)
+{
+  const Patch *patch = &builder->patch;
+  PetscInt     width = 0;
+
+  PetscFunctionBegin;
+  for (int c = 0; c < CHANNELS; c++) width += ChannelLength(fit, patch, c);
+  builder->width = Padded(width);
+  PetscCall(PetscCalloc2(fit->monomials.count * builder->width, &builder->coefficients,
+                         patch->nodes, &builder->scratch));
+  PetscCall(PatchWeights(patch, fit->uses, builder->width, builder->coefficients));
+  *safe = 0;
+  for (PetscInt e = 0; e < ends; e++) {
+    const Member candidate = member[e];
+
+    if (!HasSafeGain(fit, builder, candidate.end)) continue;
+    member[e] = member[*safe];
+    member[(*safe)++] = candidate;
+  }
+  if (*safe) PetscCall(AddMap(fit, builder, *safe, member));
+  PetscCall(PetscFree2(builder->coefficients, builder->scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* In a thin or tiny part of a shape a few nodes can bend the fit at will, which is unstable. More
+   boundary points are tried first, since a ridge costs accuracy. */
+static PetscErrorCode FitCell(RimFit *fit, Builder *builder, PetscInt ends, Member member[])
+{
+  Patch *patch = &builder->patch;
+
+  PetscFunctionBegin;
+  PetscCall(SamplerPlacePatch(&builder->sampler, member->cell, patch));
+  patch->ridge = 1e-10;
+  for (PetscInt done = 0, safe = 0; done < ends; done += safe) {
+    PetscCall(TryPatch(fit, builder, ends - done, member + done, &safe));
+    if (done + safe < ends && !SamplerRefinePatch(&builder->sampler, patch))
+      patch->ridge = fmax(4 * patch->ridge, 1e-5);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FitCells(RimFit *fit, Builder *builder)
 {
   const PetscInt ends = ShapeEnds(fit->shape);
-  Patch          patch = {
-               .monomials = &fit->monomials, .radius = fit->radius, .nodeSpacing = builder->nodeSpacing};
-  Member *member;
+  Member        *member;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(ends, &member));
+  PetscCall(PetscCalloc1(ends, &fit->patch));
   for (PetscInt e = 0; e < ends; e++) {
     member[e].end = e;
-    RimBin(&builder->rim[0], ShapeEnd(fit->shape, e)->x, member[e].cell);
-    for (int d = 0; d < AXES; d++) member[e].cell[d] /= builder->density.patchBins;
+    SamplerCell(&builder->sampler, ShapeEnd(fit->shape, e), member[e].cell);
   }
   if (ends > 0) qsort(member, ends, sizeof *member, CompareMembers);
-  PetscCall(PetscCalloc1(PetscMin(ends, builder->rim[0].count), &fit->patch));
-  for (const Member *first = member, *last = member + ends; first < last;) {
-    PatchMap *map = &fit->patch[fit->patches++];
-
-    while (first + map->ends < last && !CompareBins(first->cell, first[map->ends].cell))
-      map->ends++;
-    PetscCall(PetscMalloc1(map->ends, &map->end));
-    for (PetscInt e = 0; e < map->ends; e++) map->end[e] = first[e].end;
-    PetscCall(PlacePatch(builder, first->cell, &patch));
-    PetscCall(ListInputs(fit, builder, &patch, map));
-    PetscCall(SetWeights(fit, &patch, map));
-    first += map->ends;
+  for (PetscInt first = 0, next = 0; first < ends; first = next) {
+    while (next < ends && !CompareBins(member[first].cell, member[next].cell)) next++;
+    PetscCall(FitCell(fit, builder, next - first, member + first));
   }
   PetscCall(PetscFree(member));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The names that have slots, in the slots' order. */
-static PetscErrorCode ListSlots(PetscHMapI slots, PetscInt *count, PetscInt **names)
+/* The numbers that have slots, in the slots' order. */
+static PetscErrorCode ListSlots(PetscHMapI slots, PetscInt *count, PetscInt **numbers)
 {
   PetscInt *keys, *places, offset[2] = {0, 0};
 
   PetscFunctionBegin;
   PetscCall(PetscHMapIGetSize(slots, count));
-  PetscCall(PetscMalloc1(*count, names));
+  PetscCall(PetscMalloc1(*count, numbers));
   PetscCall(PetscMalloc2(*count, &keys, *count, &places));
   PetscCall(PetscHMapIGetKeys(slots, &offset[0], keys));
   PetscCall(PetscHMapIGetVals(slots, &offset[1], places));
-  for (PetscInt i = 0; i < *count; i++) (*names)[places[i]] = keys[i];
+  for (PetscInt i = 0; i < *count; i++) (*numbers)[places[i]] = keys[i];
   PetscCall(PetscFree2(keys, places));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ListSamples(RimFit *fit, const Builder *builder)
 {
-  PetscInt *names;
+  PetscInt *numbers;
 
   PetscFunctionBegin;
-  PetscCall(ListSlots(builder->slot[false], &fit->nodes, &names));
-  PetscCall(LatticeCreateSF(&builder->lattice, fit->nodes, names, &fit->fetch));
-  PetscCall(PetscFree(names));
-  PetscCall(ListSlots(builder->slot[true], &fit->rims, &names));
+  PetscCall(ListSlots(builder->slot[false], &fit->nodes, &numbers));
+  PetscCall(LatticeCreateSF(&builder->sampler.lattice, fit->nodes, numbers, &fit->fetch));
+  PetscCall(PetscFree(numbers));
+  PetscCall(ListSlots(builder->slot[true], &fit->rims, &numbers));
   PetscCall(PetscMalloc1(fit->rims, &fit->rim));
   for (PetscInt i = 0; i < fit->rims; i++)
-    fit->rim[i] = builder->rim[names[i] % RIM_LEVELS].sample[names[i] / RIM_LEVELS].site;
-  PetscCall(PetscFree(names));
+    fit->rim[i] = *SamplerRimSite(&builder->sampler, numbers[i]);
+  PetscCall(PetscFree(numbers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -268,34 +250,23 @@ static PetscErrorCode LayOutChannels(RimFit *fit)
 PetscErrorCode RimFitSetUp(RimFit *fit, const Shape *shape, double radius,
                            const bool uses[CHANNELS])
 {
-  const int dim = (int)shape->grid->dim;
-  /* A ball much larger than the shape must still sample it well. */
-  const double span = fmin(radius, fmax(shape->extent / 2, RimFitRadius(shape, INFINITY)));
-  Builder      builder = {.density = densities[dim], .nodeSpacing = span / NODES_PER_RADIUS};
-  PetscInt     most = 0;
+  Builder builder;
 
   PetscFunctionBegin;
-  *fit = (RimFit){.shape = shape, .radius = radius};
+  fit->shape = shape;
+  fit->radius = radius;
   PetscCall(PetscArraycpy(fit->uses, uses, CHANNELS));
-  MonomialsSet(&fit->monomials, dim);
-  PetscCall(LatticeSetUp(&builder.lattice, shape, builder.nodeSpacing));
-  for (int level = 0; level < RIM_LEVELS; level++) {
-    PetscCall(
-        RimSetUp(&builder.rim[level], shape, span / builder.density.binsPerRadius / pow(3, level)));
-    most = PetscMax(most, builder.rim[level].count);
-  }
-  PetscCall(PetscMalloc2(most, &builder.rimSample, most, &builder.rimSite));
+  MonomialsSet(&fit->monomials, (int)shape->grid->dim);
+  builder.patch.monomials = &fit->monomials;
+  PetscCall(SamplerSetUp(&builder.sampler, shape, radius));
   for (int s = 0; s < 2; s++) PetscCall(PetscHMapICreate(&builder.slot[s]));
 
-  PetscCall(BuildPatches(fit, &builder));
+  PetscCall(FitCells(fit, &builder));
   PetscCall(ListSamples(fit, &builder));
   PetscCall(LayOutChannels(fit));
 
   for (int s = 0; s < 2; s++) PetscCall(PetscHMapIDestroy(&builder.slot[s]));
-  PetscCall(PetscFree2(builder.rimSample, builder.rimSite));
-  PetscCall(NeighboursReset(&builder.nodes));
-  for (int level = 0; level < RIM_LEVELS; level++) PetscCall(RimReset(&builder.rim[level]));
-  PetscCall(LatticeReset(&builder.lattice));
+  PetscCall(SamplerReset(&builder.sampler));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -303,16 +274,15 @@ PetscErrorCode RimFitReset(RimFit *fit)
 {
   PetscFunctionBegin;
   for (PetscInt p = 0; p < fit->patches; p++) {
-    PetscCall(PetscFree(fit->patch[p].end));
-    PetscCall(PetscFree(fit->patch[p].input));
-    PetscCall(PetscFree(fit->patch[p].weights));
-    PetscCall(PetscFree(fit->patch[p].forms));
+    PatchMap *map = &fit->patch[p];
+
+    PetscCall(PetscFree4(map->end, map->input, map->weights, map->forms));
   }
   PetscCall(PetscFree(fit->patch));
   PetscCall(PetscFree(fit->rim));
   PetscCall(PetscFree3(fit->inputs, fit->gathered, fit->outputs));
   PetscCall(PetscSFDestroy(&fit->fetch));
-  *fit = (RimFit){0};
+  PetscCall(PetscMemzero(fit, sizeof *fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

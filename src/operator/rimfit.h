@@ -1,6 +1,4 @@
-/* u_xx and u_xxxx at the ends of this rank's segments. Neighbouring ends share one patch's fit.
-   Nodes and boundary points are thinned in step with the radius, so the cost does not grow with it.
- */
+/* u_xx and u_xxxx at the ends of this rank's segments. Neighbouring ends share one patch's fit. */
 #ifndef MOLT_OPERATOR_RIMFIT_H
 #define MOLT_OPERATOR_RIMFIT_H
 

@@ -1,9 +1,11 @@
 #include "equation/curved/laplacian.h"
 #include "equation/curved/data.h"
 
-/* Cut cells give waves complex frequencies. These caps on alpha h, by order, and this damping keep
-   them from growing. */
-static const double largestNu[MAX_LEVELS + 1] = {0, 1.3, 1.3, 1.3, 1, 0.9, 0.8}, damping = 0.2;
+/* Past these alpha h, by order, the quadrature's error outgrows the gain. */
+static const double largestNu[MAX_LEVELS + 1] = {0, 1.3, 1.3, 1.3, 1, 0.9, 0.8};
+
+/* Cut cells give waves complex frequencies. This cap and this damping keep them from growing. */
+static const double largestWaveNu = 1, damping = 0.2;
 
 /* The end derivatives go up to the fourth, which is what three levels can use. */
 static const int defaultOrder = 3;
@@ -35,14 +37,15 @@ PetscErrorCode CutLaplacianReset(CutLaplacian *laplacian)
 }
 
 /* ChooseAlphas() measures alpha h on the finest cells, but the cap must hold on the widest. */
-static Preferences ShapePreferences(Molt molt, const Shape *shape)
+static Preferences ShapePreferences(Molt molt, const Field *field, const Shape *shape)
 {
-  const int order = molt->settings.order ? (int)molt->settings.order : defaultOrder;
-  double    evenness = 1;
+  const int    order = molt->settings.order ? (int)molt->settings.order : defaultOrder;
+  const double nu = fmin(largestNu[order], IsWave(&field->problem) ? largestWaveNu : INFINITY);
+  double       evenness = 1;
 
   for (int d = 0; d < molt->dim; d++)
     evenness = fmin(evenness, shape->grid->axis[d].line.finestSpacing / shape->widestCell[d]);
-  return (Preferences){order, evenness * largestNu[order]};
+  return (Preferences){order, evenness * nu};
 }
 
 static PetscErrorCode UpdateFit(Molt molt, const Field *field, CutLaplacian *laplacian)
@@ -80,7 +83,7 @@ PetscErrorCode CutLaplacianPlan(Molt molt, Field *field, CutLaplacian *laplacian
   const RimFit *fit = &laplacian->fit;
 
   PetscFunctionBegin;
-  PetscCall(ChooseAlphas(molt, field, ShapePreferences(molt, laplacian->shape)));
+  PetscCall(ChooseAlphas(molt, field, ShapePreferences(molt, field, laplacian->shape)));
   for (int d = 0; d < molt->dim; d++)
     PetscCall(CutDerivativeSet(&laplacian->derivative[d], field->choice[SECOND][d].order,
                                field->choice[SECOND][d].alpha));
