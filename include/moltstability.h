@@ -27,13 +27,12 @@ MOLT_EXTERN PetscErrorCode MoltStabilityCreate(Molt molt, TS ts, Vec state, Molt
 MOLT_EXTERN PetscErrorCode MoltStabilityDestroy(MoltStability *study);
 
 /* The step's beta; its spectral radius, max |R(dt lambda)|; and the growth of its powers, the most
-   by which repeated steps magnify noise. With an inflow, growth can be large at a radius below 1.
- */
+   by which repeated steps magnify noise. With an inflow that can be large at a radius below 1. */
 MOLT_EXTERN PetscErrorCode MoltStabilityGetStep(MoltStability study, PetscReal *beta,
                                                 PetscReal *radius, PetscReal *growth);
 
 /* The largest stable beta with every alpha held fixed, and the dt that goes with it: beta and dt
-   change in proportion. Up to there the radius is at most 1 and, with advection, the growth at most
+   change in proportion. There the radius is at most 1 and, with advection, the growth at most
    100. Both are 0 if no step is stable, as when the equation itself has a growing mode. */
 MOLT_EXTERN PetscErrorCode MoltStabilityGetLimit(MoltStability study, PetscReal *beta,
                                                  PetscReal *dt);
@@ -45,8 +44,7 @@ MOLT_EXTERN PetscErrorCode MoltStabilityGetSpectrum(MoltStability study, PetscIn
                                                     const PetscReal *imaginary[],
                                                     PetscBool       *complete);
 
-/* |R(z)| at z = real + i imaginary. The integrator's stability region is where that is at most 1.
- */
+/* |R(z)| at z = real + i imaginary. It is at most 1 in the integrator's stability region. */
 MOLT_EXTERN PetscErrorCode MoltStabilityGetAmplification(MoltStability study, PetscReal real,
                                                          PetscReal imaginary, PetscReal *factor);
 

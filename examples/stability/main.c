@@ -31,9 +31,16 @@ static PetscErrorCode ReadEigensolverFlags(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The solver then has no default beta. A given diffusivity damps those waves. */
+static PetscBool LongWavesGrow(const Survey *survey)
+{
+  return (PetscBool)(survey->sweeps && !survey->model->hasDefaultBeta &&
+                     !survey->model->diffusivity);
+}
+
 static PetscErrorCode Summarise(const Survey *survey)
 {
-  const PetscBool refused = (PetscBool)(survey->sweeps && !survey->model->hasDefaultBeta);
+  const PetscBool refused = LongWavesGrow(survey);
 
   PetscFunctionBeginUser;
   if (refused)

@@ -85,8 +85,7 @@ static PetscErrorCode DrawRegion(MoltStability study, Window window, RegionImage
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Scales the eigenvalues by dt. They come by falling amplification, so the growing ones are first.
- */
+/* Scales the eigenvalues by dt. The growing ones come first. */
 static PetscErrorCode PlacePoints(const Survey *survey, PetscReal x[], PetscReal y[],
                                   PetscInt *growing, Window *window)
 {

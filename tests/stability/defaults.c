@@ -159,6 +159,21 @@ static PetscErrorCode TestRandomProblems(const char *name, int dim, int draws)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode TestDisc(void)
+{
+  const double resolutions[] = {1e-3, 0.1, 0.3, 1, 10, 1e3};
+  const Layout square = {2, .points = {15}};
+  Tally        tally = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckSteps((Problem){square, .q = 1, .radius = 0.42}, COUNT(resolutions), resolutions,
+                       &tally));
+  PetscCall(CheckSteps((Problem){square, .c = 1, .radius = 0.42}, COUNT(resolutions), resolutions,
+                       &tally));
+  Report("a disc", tally);
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunStudies(void)
 {
   const char *const walls[] = {"P", "D", "N", "R", "ND", NULL};
@@ -171,6 +186,7 @@ PetscErrorCode RunStudies(void)
   PetscCall(TestEveryKind("advection", (Problem){.v = 1}, inflows));
   PetscCall(TestEveryKind("Peclet 10", (Problem){.v = 1, .q = 0.1}, mixed));
   PetscCall(TestEveryKind("Peclet 1000", (Problem){.v = 1, .q = 1e-3}, mixed));
+  PetscCall(TestDisc());
   PetscCall(TestDelicateCases());
   PetscCall(TestRandomProblems("random lines", 1, DRAWS_1D));
   PetscCall(TestRandomProblems("random squares", 2, DRAWS_2D));

@@ -62,6 +62,8 @@ PetscErrorCode RunStudies(void)
       PetscCall(CheckSharp((Problem){layout, .v = 1}, 0.3));
     }
   PetscCall(CheckSharp((Problem){{1, {48}, .spacing = STRETCHED}, .q = 1}, 1));
+  PetscCall(CheckSharp((Problem){{2, .points = {16}}, .q = 1, .radius = 0.42}, 0.3));
+  PetscCall(CheckSharp((Problem){{2, .points = {16}}, .c = 1, .radius = 0.42}, 0.3));
   PetscCall(CheckSharp((Problem){{2, {40}, .sides = "DNND"}, .q = 1}, 0.5)); /* matrix-free */
   PetscFunctionReturn(0);
 }
