@@ -56,6 +56,6 @@ install(FILES ${generated}/MoltConfig.cmake ${generated}/MoltConfigVersion.cmake
 if(MOLT_IS_TOP_LEVEL)
   set(manual_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/molt)
   install(DIRECTORY docs DESTINATION ${manual_folder})
-  install(FILES README.md DESTINATION ${manual_folder} OPTIONAL)
+  install(FILES README.md DESTINATION ${manual_folder})
   include(${packaging}/Archives.cmake)
 endif()

@@ -48,6 +48,15 @@ def test_c_snippets_compile_and_run():
               './snippet')
 
 
+def test_links_and_pictures_exist():
+    pages = [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]
+    links = [(page, link) for page in pages
+             for link in re.findall(r"\]\(([^:#)]+)[#)]", page.read_text())]
+    assert links
+    assert [f"{page.name}: {link}" for page, link in links
+            if not (page.parent / link).exists()] == []
+
+
 def test_run_script_is_transparent_from_any_folder():
     Path("my case.opts").write_text(HEAT)
     stdout = shell(f"'{SOURCE}/examples/run' -options_file 'my case.opts' -exact '2 * x'")
