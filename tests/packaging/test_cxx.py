@@ -24,7 +24,8 @@ def test_library_compiles_as_cxx(tmp_path):
                                          if word.startswith(("-I", "-D", "-isystem"))
                                          or before == "-isystem"]
         if not header.with_suffix(".h.gch").exists():
-            subprocess.run(flags + ["-x", "c++-header", header], check=True)
+            shared = [flag for flag in flags if not flag.startswith(("-DMOLT_", "-DSIMD_"))]
+            subprocess.run(shared + ["-x", "c++-header", header], check=True)
         result = subprocess.run(flags + ["-include", header, "-fsyntax-only", "-x", "c++", source],
                                 capture_output=True, text=True)
         if result.returncode:

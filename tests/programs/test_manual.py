@@ -1,4 +1,4 @@
-"""Runs the commands and the C programs that the README and molt-solve's page show."""
+"""Runs the commands and the C programs that the manual shows."""
 import os
 import re
 import shutil
@@ -30,7 +30,8 @@ def like_a_checkout():
     Path("build").symlink_to(BUILD)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/molt-solve.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/molt-solve.md", "docs/accuracy.md",
+                                  "docs/nonlinear.md"])
 def test_commands_run(page, like_a_checkout):
     scripts = blocks(page, "sh")
     assert scripts
