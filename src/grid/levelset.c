@@ -66,7 +66,8 @@ PetscErrorCode LevelSetCrossings(LevelSet levelSet, int direction, PetscInt coun
     for (PetscInt i = 0; i < count; i++) share[i] -= values[i] < 0 ? 0 : step;
   }
   for (PetscInt i = 0; i < count; i++) {
-    if (share[i] < 1) outer[i].x[direction] = inner[i].x[direction] + share[i] * span[i];
+    /* The last point found inside, since data may be undefined beyond the boundary. */
+    outer[i].x[direction] = inner[i].x[direction] + (share[i] - ldexp(1, -BISECTIONS)) * span[i];
     outer[i].side = CURVED_SIDE;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,12 +19,14 @@ static PetscErrorCode Slope(PetscInt n, PetscReal t, const PetscReal *const x[],
   return Identity(n, grad[0], value, ctx);
 }
 
-static PetscErrorCode One(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar value[],
-                          void *ctx)
+/* 1 in the Domain's shape, and NaN however little outside. */
+static PetscErrorCode OneInside(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                PetscScalar value[], void *ctx)
 {
-  (void)t, (void)x, (void)ctx;
-  for (PetscInt i = 0; i < n; i++) value[i] = 1;
-  return 0;
+  PetscFunctionBeginUser;
+  PetscCall(DomainLevelSet(n, t, x, value, ctx));
+  for (PetscInt i = 0; i < n; i++) value[i] = value[i] <= 0 ? 1 : NAN;
+  PetscFunctionReturn(0);
 }
 
 /* Gauss's circle problem: 305 lattice points lie strictly within a radius of 10. */
@@ -79,9 +81,9 @@ static PetscErrorCode CheckWarmsUp(double dt)
   PetscFunctionBeginUser;
   PetscCall(DomainCreate(&domain, &run));
   PetscCall(MoltSetBoundaryConstant(run.molt, 0, MOLT_SIDE_ALL, MOLT_BC_DIRICHLET, 1));
-  PetscCall(MoltSetGeometryBoundary(run.molt, 0, One, NULL));
+  PetscCall(MoltSetGeometryBoundary(run.molt, 0, OneInside, &domain));
   PetscCall(RunSteps(&run, dt, 30));
-  PetscCall(MaskedError(&run, One, NULL, &error));
+  PetscCall(MaskedError(&run, OneInside, &domain, &error));
   CHECK(error < 1e-9, "with dt = %g a cold plate reaches its boundary's value to %.1e", dt, error);
   PetscCall(RunDestroy(&run));
   PetscFunctionReturn(0);

@@ -1,4 +1,5 @@
-/* u_tt = lap u on the unit disc, against the table in Christlieb, Gong and Yang (2024). */
+/* u_tt = lap u on the unit disc, against the table in Christlieb, Gong and Yang (2024). The
+   table's rows give the CFL, n, and the errors of the paper, of rk33 and of the defaults. */
 #include "domain.h"
 
 static const double firstZero = 2.404825557695773, secondZero = 5.520078110286311; /* of J0 */
@@ -49,18 +50,15 @@ static PetscErrorCode Error(Scheme scheme, double zero, int cells, double cfl, d
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode CheckTable(const char name[], Scheme scheme, double gain)
+static PetscErrorCode CheckCell(int cells, double cfl, double printed)
 {
-  PetscFunctionBeginUser;
-  for (int row = 0; row < COUNT(paper); row++)
-    for (int level = 0; level < COUNT(paper[row].error); level++) {
-      const double printed = paper[row].error[level];
-      double       error;
+  double byDefault, rk33;
 
-      PetscCall(Error(scheme, firstZero, 20 << level, paper[row].cfl, &error));
-      CHECK(gain * error <= printed, "%s, CFL %g, n = %d: %.2e is %.0f times below the paper's",
-            name, paper[row].cfl, 20 << level, error, printed / error);
-    }
+  PetscFunctionBeginUser;
+  PetscCall(Error((Scheme){0}, firstZero, cells, cfl, &byDefault));
+  PetscCall(Error((Scheme){MOLT_TSSSPRK33, 3, 0}, firstZero, cells, cfl, &rk33));
+  CHECK(rk33 <= printed && 30 * byDefault <= printed, "| %g | %d | %.2e | %.1e | %.1e |", cfl,
+        cells, printed, rk33, byDefault);
   PetscFunctionReturn(0);
 }
 
@@ -79,13 +77,12 @@ static PetscErrorCode CheckOrder(const char name[], Scheme scheme, double zero, 
 
 PetscErrorCode RunTests(void)
 {
-  const Scheme defaults = {0};
-
   PetscFunctionBeginUser;
-  PetscCall(CheckTable("defaults", defaults, 30));
-  PetscCall(CheckTable("rk33", (Scheme){MOLT_TSSSPRK33, 3, 0}, 1));
+  for (int row = 0; row < COUNT(paper); row++)
+    for (int level = 0; level < COUNT(paper[row].error); level++)
+      PetscCall(CheckCell(20 << level, paper[row].cfl, paper[row].error[level]));
   PetscCall(CheckOrder("the paper's k = 1", (Scheme){MOLT_TSSSPEULER, 1, 1}, firstZero, 0.85, 1.2));
   PetscCall(CheckOrder("the paper's k = 2", (Scheme){TSSSPRKS2, 2, 0.5}, firstZero, 1.85, 2.2));
-  PetscCall(CheckOrder("second mode", defaults, secondZero, 3.5, INFINITY));
+  PetscCall(CheckOrder("second mode", (Scheme){0}, secondZero, 3.5, INFINITY));
   PetscFunctionReturn(0);
 }

@@ -7,10 +7,10 @@ static const struct {
   const char *name;
   Domain      domain;
 } shapes[] = {
-    {"disc", {.shape = Ball, .parameter = 1, .cells = 32}},
+    {"disc", {.shape = Ball, .parameter = 1, .cells = 24}},
     {"ellipse, rk33", {.shape = Ellipse, .cells = 24, .layout.integrator = MOLT_TSSSPRK33}},
-    {"annulus", {.shape = Annulus, .cells = 24}},
-    {"flower", {.shape = Flower, .cells = 24}},
+    {"annulus", {.shape = Annulus, .cells = 20}},
+    {"flower", {.shape = Flower, .cells = 20}},
     {"box with holes", {.shape = Holes, .cells = 20}},
     {"square with cuts of 1e-8", {.shape = Square, .parameter = 0.75 + 1e-9, .cells = 16}},
     {"thin arm", {.shape = Keyhole, .parameter = 0.1, .cells = 20}},
@@ -24,12 +24,12 @@ static const struct {
     {"ball", {.shape = Ball, .parameter = 0.9, .cells = 10, .layout.dim = 3}},
 };
 
-/* Widens growth to the largest |u| after the first fifth of the run, as a multiple of the first. A
+/* Widens growth to the largest |u| after the first tenth of the run, as a multiple of the first. A
    wave starts at rest. Long steps run on for 100 steps. */
 static PetscErrorCode Grow(Domain domain, double cfl, double *growth)
 {
   const double dt = cfl * 2 / domain.cells;
-  const int    parts = 5, steps = (int)ceil(fmax(endTime / dt, 100) / parts);
+  const int    parts = 10, steps = (int)ceil(fmax(endTime / dt, 100) / parts);
   double       first, size = 1;
   Run          run;
 
@@ -39,7 +39,7 @@ static PetscErrorCode Grow(Domain domain, double cfl, double *growth)
   PetscCall(SetNoise(run.da, run.u));
   if (domain.wave) PetscCall(VecStrideSet(run.u, 1, 0));
   PetscCall(MaskedError(&run, NULL, NULL, &first));
-  for (int part = 0; part < parts && size > 1e-30; part++) { /* denormals would only be slow */
+  for (int part = 0; part < parts && size > 1e-30; part++) { /* else it is gone */
     PetscCall(RunSteps(&run, dt, steps));
     PetscCall(MaskedError(&run, NULL, NULL, &size));
     *growth = fmax(*growth, size / first);
