@@ -7,6 +7,9 @@ static const double largestNu[MAX_LEVELS + 1] = {0, 1.3, 1.3, 1.3, 1, 0.9, 0.8};
 /* Cut cells give waves complex frequencies. This cap and this damping keep them from growing. */
 static const double largestWaveNu = 1, damping = 0.2;
 
+/* Heat tolerates far more, though not without limit. */
+static const double largestSafeHeatNu = 10;
+
 /* The end derivatives go up to the fourth, which is what three levels can use. */
 static const int defaultOrder = 3;
 
@@ -48,6 +51,26 @@ static Preferences ShapePreferences(Molt molt, const Field *field, const Shape *
   return (Preferences){order, evenness * nu};
 }
 
+/* An alpha or beta of the user's own is not capped. */
+static PetscErrorCode WarnIfUnresolved(Molt molt, const Field *field, CutLaplacian *laplacian)
+{
+  const double limit = IsWave(&field->problem) ? largestWaveNu : largestSafeHeatNu;
+  double       nu = 0;
+
+  PetscFunctionBegin;
+  for (int d = 0; d < molt->dim; d++)
+    nu = fmax(nu, field->choice[SECOND][d].alpha * laplacian->shape->widestCell[d]);
+  if (laplacian->warned || molt->mode.frozen || nu <= 1.01 * limit)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  laplacian->warned = true;
+  PetscCall(
+      PetscFPrintf(MoltComm(molt), PETSC_STDERR,
+                   "Molt warning: alpha h = %.3g is above %.3g, where a curved boundary can be "
+                   "unstable\n",
+                   nu, limit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode UpdateFit(Molt molt, const Field *field, CutLaplacian *laplacian)
 {
   const bool sourced = field->problem.source || field->problem.forcing.function;
@@ -84,6 +107,7 @@ PetscErrorCode CutLaplacianPlan(Molt molt, Field *field, CutLaplacian *laplacian
 
   PetscFunctionBegin;
   PetscCall(ChooseAlphas(molt, field, ShapePreferences(molt, field, laplacian->shape)));
+  PetscCall(WarnIfUnresolved(molt, field, laplacian));
   for (int d = 0; d < molt->dim; d++)
     PetscCall(CutDerivativeSet(&laplacian->derivative[d], field->choice[SECOND][d].order,
                                field->choice[SECOND][d].alpha));

@@ -14,6 +14,7 @@ typedef struct {
   double       *endJets, *endValues; /* of g */
   double       *rimJets;             /* of u, lap u and lap^2 u at the fit's boundary points */
   double       *state;               /* all fields at a batch of boundary points */
+  bool          warned;
 } CutLaplacian;
 
 PetscErrorCode CutLaplacianSetUp(CutLaplacian *laplacian, const Shape *shape);
