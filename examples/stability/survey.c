@@ -147,7 +147,8 @@ static PetscErrorCode StudyResolution(Survey *survey, PetscReal alphaH, PetscRea
     PetscCall(ChooseDiffusivity(model, alphaH, ratio, &finding.diffusivity));
   PetscCall(ModelSetResolution(model, alphaH));
   PetscCall(StudyStep(model, &finding, &study));
-  PetscCall(FindLimitOfOneBeta(model, alphaH, &finding));
+  /* A sweep is about what the solver does, so it stays under the solver's cap on alpha. */
+  PetscCall(FindLimitOfOneBeta(model, survey->sweeps ? finding.usedAlphaH : alphaH, &finding));
   PetscCall(Record(survey, &finding, study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

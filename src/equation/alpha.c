@@ -105,6 +105,14 @@ static double LargestWaveAlpha(const Line *line)
   return jump > 0 ? 1.5 / jump : INFINITY;
 }
 
+/* On a short line the ends' extrapolations overlap, and amplify a flow's shortest waves. */
+static double LargestAlpha(const Line *line, int kind, bool wave, double nu)
+{
+  const bool cramped = kind == FIRST && !line->periodic && line->count < 2 * STENCIL;
+
+  return fmin((cramped ? 1 : nu) / line->finestSpacing, wave ? LargestWaveAlpha(line) : INFINITY);
+}
+
 static PetscErrorCode WarnIfUnstable(Molt molt, Field *field)
 {
   Spectrum used = field->budget;
@@ -151,14 +159,11 @@ PetscErrorCode ChooseAlphas(Molt molt, Field *field, Preferences preferences)
 
     if (count[kind] && !given)
       PetscCall(CheckHasStableBeta(MoltComm(molt), &molt->integrator, budget, kind));
-    for (int d = 0; d < molt->dim; d++) {
-      const Line *line = &molt->grid->axis[d].line;
-
-      if (!HasDerivative(&field->problem, kind, d)) continue;
-      ChooseAlpha(molt, budget, kind, budget->load[kind] / count[kind],
-                  fmin(nu / line->finestSpacing, budget->wave ? LargestWaveAlpha(line) : INFINITY),
-                  &field->choice[kind][d]);
-    }
+    for (int d = 0; d < molt->dim; d++)
+      if (HasDerivative(&field->problem, kind, d))
+        ChooseAlpha(molt, budget, kind, budget->load[kind] / count[kind],
+                    LargestAlpha(&molt->grid->axis[d].line, kind, budget->wave, nu),
+                    &field->choice[kind][d]);
   }
   if (given && !molt->warned && !molt->mode.frozen) PetscCall(WarnIfUnstable(molt, field));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -72,6 +72,13 @@ static PetscErrorCode TestDelicateCases(void)
     double  alphaH;
   } cases[] = {
       {{{1, {25}, .sides = "RO"}, .v = 1, .order = 1, .robin = 100}, 0.215},
+      {{{1, .points = {8}}, .v = 1, .form = VARYING}, 90},
+      {{{2, {12}, .sides = "RNRD", .integrator = "euler"},
+        .v = 1,
+        .q = 0.5,
+        .robin = 175,
+        .form = FLUX},
+       3.14},
       {{{1, {49}, .sides = "RO"}, .v = 1, .robin = 1e4}, 0.147},
       {{{1, {25}, .sides = "NR"}, .v = 1, .q = 0.03, .robin = 100}, 0.0316},
       {{{1, {25}, .sides = "ND"}, .v = 1, .q = 0.25, .order = 2}, 0.168},

@@ -70,6 +70,12 @@ def test_the_radius_is_the_rate_at_which_molt_solve_decays():
     assert found["spectral_radius"] == pytest.approx(late / early, rel=1e-5)
 
 
+def test_a_sweep_of_a_curved_domain_keeps_to_the_solvers_cap():
+    found = study("-term wave -dim 2 -da_grid_x 10 -geometry '(x-0.5)^2+(y-0.5)^2-0.2'")
+    assert found["beta_max"] > found["beta_used"] > 0
+    assert found["spectral_radius"] <= 1
+
+
 def test_two_ranks_agree_with_one():
     flags = "-term wave -dim 2 -da_grid_x 10 -bc_xlo neumann -alpha_h 0.5"
     assert study(flags, ranks=2) == pytest.approx(study(flags), rel=1e-9)

@@ -101,13 +101,14 @@ static bool HasRowOne(const Problem *problem, const Wall *wall)
 }
 
 /* Row 1 of a slope condition feeds the flow along the wall back into it, and where two such walls
-   meet, twice over. That grows unless diffusion outweighs the flow, on a line that is long enough.
+   meet, twice over. That grows unless diffusion outweighs the flow, the line is a few kernel widths
+   long, and the condition is far from Dirichlet.
  */
 static bool IsSweptAlong(const Field *field, const Wall *wall)
 {
   const Choice *second = &field->choice[SECOND][wall->direction];
-  const bool    wide = second->alpha * wall->axis->line.length < 3;
-  const double  bearable = wide ? 0 : second->bound * second->alpha / 2;
+  const bool    delicate = second->alpha * wall->axis->line.length < 3 || wall->a > second->alpha;
+  const double  bearable = delicate ? 0 : second->bound * second->alpha / 2;
   bool          swept = false;
 
   for (int d = 0; d < wall->dim; d++)
