@@ -80,10 +80,12 @@ static PetscErrorCode CheckFrozen(const char *name, Equation equation, Problem l
   equation.layout = linear.layout = (Layout){1, {24}, .sides = "P", .serial = true};
   equation.solution = Two;
   PetscCall(EquationCreate(&equation, &run));
+  PetscCall(MoltSetOrder(run.molt, 3));
   PetscCall(MoltSetAlpha(run.molt, 10));
   PetscCall(Examine(&run, &frozen));
   PetscCall(RunDestroy(&run));
   PetscCall(ProblemCreate(&linear, &run));
+  PetscCall(MoltSetOrder(run.molt, 3));
   PetscCall(MoltSetAlpha(run.molt, 10));
   PetscCall(Examine(&run, &expected));
   PetscCall(RunDestroy(&run));
