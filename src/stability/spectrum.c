@@ -104,7 +104,9 @@ double SpectralStepLimit(const Eigenvalues *values, const Region *region)
     limit = RegionExit(region, PetscCMPLX(fmin(real, -doubt), imaginary), limit);
   }
   /* A mode that grows a little as it turns may still be damped by a step that is long enough. */
-  for (int i = 0; i < SHORTENINGS; i++, limit *= 0.999)
+  for (int i = 0; i < SHORTENINGS; i++) {
     if (HoldsGrowingModes(values, region, limit)) return limit;
+    limit *= 0.999;
+  }
   return 0;
 }
