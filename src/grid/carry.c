@@ -152,7 +152,7 @@ static PetscErrorCode ShareTotals(const Carry *carry, int lines, int firstEnd, i
 /* One tile of whole lines: nothing arrives, and what leaves is the total. */
 static void KeepCarries(const Carry *carry, int firstEnd, int lastEnd)
 {
-  static const Row    zero;
+  static const Row    zero = {{0}};
   const SweepKernels *kernels = carry->tiling->grid->kernels->sweeps;
 
   for (int end = firstEnd; end <= lastEnd; end++) {

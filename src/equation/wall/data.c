@@ -56,7 +56,8 @@ static void SetLanding(Molt molt, const Field *field, Wall *wall, PetscInt line,
     value -= weights[r] * term;
     rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * term / dt;
   }
-  wall->landing[line] = value / dt;
+  /* Each landing leaves round-off, which at a zero wall would shrink into denormals. */
+  wall->landing[line] = fabs(value) > 1e-100 * molt->step.size ? value / dt : 0;
   if (IsWave(&field->problem))
     wall->landing[lines + line] = (rate - point[field->problem.rateField]) / dt;
 }
