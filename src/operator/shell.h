@@ -2,7 +2,7 @@
 #ifndef MOLT_OPERATOR_SHELL_H
 #define MOLT_OPERATOR_SHELL_H
 
-#include "operator/derivative.h"
+#include "operator/closure.h"
 
 PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A);
 
@@ -14,5 +14,26 @@ PetscErrorCode CheckRobin(MPI_Comm comm, const char side[], PetscReal a, PetscRe
 
 /* "xlo", "xhi", ... */
 extern const char *const sideNames[2 * AXES];
+
+typedef struct {
+  DM          da;
+  Grid       *grid;
+  int         direction;
+  Derivative *derivative;
+  bool        fitted, fitsPlanned;
+  EndFit      fit[2];
+  double     *given; /* the data g at one end */
+} Shell;
+
+PetscErrorCode ShellGet(Mat A, Shell **shell);
+
+/* The same, for a call that changes the operator. */
+PetscErrorCode ShellEdit(Mat A, Shell **shell);
+
+/* Checks that there is an alpha, and plans the fits for it. */
+PetscErrorCode ShellPrepare(Shell *shell);
+
+/* Sets an end's data for u, with g from shell->given if useGiven is set and zero otherwise. */
+PetscErrorCode ShellCloseEnd(Shell *shell, int end, View u, bool useGiven);
 
 #endif

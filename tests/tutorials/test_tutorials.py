@@ -27,7 +27,7 @@ def run_case(name, *flags):
     return run("molt-solve", "-options_file", SOURCE / "examples" / "cases" / f"{name}.opts", *flags)
 
 
-@pytest.mark.parametrize("program", ["heat", "driven_wall", "wave"])
+@pytest.mark.parametrize("program", ["heat", "driven_wall", "wave", "drumhead"])
 def test_error_is_small(program):
     assert run(program)["error_max"] < 1e-5
 
@@ -82,6 +82,11 @@ def test_case_beats_the_paper_at_its_step(name):
 def test_case_reproduces_the_paper_with_its_settings(name, setting):
     result = run_case(name, "-ts_ssp_type", "rk33", "-molt_order", 3, *setting)
     assert result["error_max"] == pytest.approx(float(PRINTED[name]["error"]), rel=0.03)
+
+
+@pytest.mark.parametrize("name", ["drumhead", "drumhead-second"])
+def test_drumhead_case_follows_its_mode(name):
+    assert run_case(name)["error_max"] < 1e-4
 
 
 def test_vortex_case_is_carried_without_loss():
