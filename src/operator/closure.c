@@ -5,8 +5,8 @@
 /* The least alpha (b - a) at which each degree is stable, with a margin, from dense spectra. */
 typedef double DegreeTable[FIT_TERMS];
 #define NEVER INFINITY
-static const DegreeTable valueOnly = {0, 0, 3, 5, 8, 12, 17, NEVER, NEVER};
-static const DegreeTable slopeOnly = {0, 0, 2, 3, 5, 8, 10, NEVER, NEVER};
+static const DegreeTable valueOnly = {0, 0, 5.5, 9, 12, 17, 22, NEVER, NEVER};
+static const DegreeTable slopeOnly = {0, 0, 2.5, 5.5, 7.5, 11, 14, NEVER, NEVER};
 static const DegreeTable valueAndEquation = {0, 0, 0, 0, 4, 6.5, 8, 12, NEVER};
 static const DegreeTable slopeAndEquation = {0, 0, 0, 0, 0, 4.5, 6.5, 8, NEVER};
 static const DegreeTable inflow = {0, 3, 5.5, 8.5, 12, NEVER, NEVER, NEVER, NEVER};
@@ -24,9 +24,9 @@ static int SecondDegree(const Derivative *derivative, const End *side, int known
 {
   const int most = PetscMin(2 * derivative->order + 1, FIT_TERMS - 1);
 
-  if (known == 1) /* with fewer than three points a term, irregular ones make it swing */
+  if (known == 1) /* with fewer than four points a term, irregular ones make it swing */
     return StableDegree(side->a == 0 ? slopeOnly : valueOnly, derivative,
-                        (int)PetscMin(most, DerivativeAxis(derivative)->line.count / 3));
+                        (int)PetscMin(most, DerivativeAxis(derivative)->line.count / 4));
   if (known == 2)
     return PetscMax(
         3, StableDegree(side->a == 0 ? slopeAndEquation : valueAndEquation, derivative, most));

@@ -11,7 +11,8 @@ PetscErrorCode DampAgainstFarWall(Molt molt, const Field *field, Wall *wall, Vie
   const Line       *line = &wall->axis->line;
   const Choice     *first = &field->choice[FIRST][d], *second = &field->choice[SECOND][d];
   const double      alpha = fmin(fmin(first->alpha, second->alpha), 1.25 / line->meanSpacing);
-  const double      one = 1, tail = fmin(0.65, 6 * exp(-alpha * line->length / 2));
+  const double      depth = alpha * line->length / (wall->rows.count > 1 ? 2 : 3); /* a wider fit */
+  const double      one = 1, tail = fmin(0.65, 6 * exp(-depth));
   const LineWeights far = {LineFromEnd(line, !wall->end, 0), 1, 1, &one, 0};
 
   PetscFunctionBegin;
