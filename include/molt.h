@@ -99,8 +99,8 @@ typedef PetscErrorCode MoltDerivativeFn(PetscInt order, PetscInt n, PetscReal t,
 MOLT_EXTERN PetscErrorCode MoltInitializePackage(void);
 
 /* Creates an equation with no terms on a DMDA that is set up. The DMDA's coordinates, uniform or
-   not, are read before the first step; without any, the domain is the unit box. A non-uniform
-   periodic axis needs its period from DMSetPeriodicity(). Collective. */
+   not, are read when first needed, and again if they are replaced; without any, the domain is the
+   unit box. A non-uniform periodic axis needs its period from DMSetPeriodicity(). Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreate(DM da, Molt *molt);
 
 /* Drops a reference and clears the handle. An attached TS keeps its own. Collective. */
@@ -166,7 +166,7 @@ MOLT_EXTERN PetscErrorCode MoltSetBound(Molt molt, PetscInt field, MoltTerm term
 /* ---- Boundaries: a side that is not periodic starts as Dirichlet with g = 0 ---- */
 
 /* Sets a side's condition, with data g(x, t); NULL means zero. g is called only on the side, but
-   anywhere on it, and at times up to a little past the current step. */
+   anywhere on it, and at times up to eight steps ahead, where it need not be defined. */
 MOLT_EXTERN PetscErrorCode MoltSetBoundary(Molt molt, PetscInt field, MoltSide side,
                                            MoltBoundaryType type, MoltPointFn *g, void *ctx);
 
@@ -243,8 +243,8 @@ MOLT_EXTERN PetscErrorCode MoltAddRHS(Molt molt, TS ts, PetscReal t, Vec u, Vec 
 /* How many times the right-hand side has been evaluated. Not collective. */
 MOLT_EXTERN PetscErrorCode MoltGetRHSCount(Molt molt, PetscInt *count);
 
-/* Sets one field of a global vector to fn(x, t) at the nodes. Outside a curved domain, every
-   field is set to zero. Collective. */
+/* Sets one field of a global vector to fn(x, t) at the nodes; NULL means zero. Outside a curved
+   domain, every field is set to zero. Collective. */
 MOLT_EXTERN PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscReal t,
                                                MoltPointFn *fn, void *ctx, Vec u);
 
@@ -282,7 +282,8 @@ MOLT_EXTERN PetscErrorCode MoltOperatorSetBoundary(Mat A, MoltSide side, PetscRe
 MOLT_EXTERN PetscErrorCode MoltOperatorSetFittedEnds(Mat A, PetscBool fitted);
 
 /* Adds to f the part of the derivative due to one side's data g; NULL means zero. The boundary
-   corrections come from derivative, unless it is NULL or the ends are fitted. Collective. */
+   corrections come from derivative, unless it is NULL or the ends are fitted. MatScale() does not
+   apply to this part. Collective. */
 MOLT_EXTERN PetscErrorCode MoltOperatorAddBoundaryData(Mat A, MoltSide side, PetscReal t,
                                                        MoltPointFn *g, MoltDerivativeFn *derivative,
                                                        void *ctx, Vec f);

@@ -7,14 +7,22 @@
 static const double largestNu[KINDS][MAX_LEVELS + 1] = {{0, 1024, 64, 16},
                                                         {0, 16, 4, 1.4, 1, 0.9, 0.8}};
 
-/* The kernel's error far outweighs a fourth-order integrator's, so plain diffusion takes one more
-   level. Other terms hold the boundaries to a lower order, and would not gain. */
+static bool HasVaryingData(const Problem *problem)
+{
+  bool varies = problem->forcing.function;
+
+  for (int side = 0; side < SIDES; side++) varies |= problem->boundary[side].data.function != NULL;
+  return varies;
+}
+
+/* The kernel's error far outweighs a fourth-order integrator's, so plain diffusion takes more
+   levels. Varying data holds the walls to fourth order, and other terms hold them to third. */
 static int DefaultOrder(const Integrator *integrator, const Problem *problem, int kind, bool flows)
 {
   const bool plain = IsConstant(problem) && !IsWave(problem) && !flows;
 
   if (kind == FIRST) return PetscMin(integrator->order, MAX_FIRST_LEVELS);
-  if (plain && integrator->order == 4) return 5;
+  if (plain && integrator->order >= 4) return HasVaryingData(problem) ? 5 : MAX_LEVELS;
   return PetscClipInterval(integrator->order, IsWave(problem) ? 3 : 1, MAX_LEVELS);
 }
 

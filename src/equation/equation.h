@@ -90,7 +90,8 @@ struct _p_Molt {
   Mode       mode;
   PetscInt   evaluations;
   bool       viewed, warned, boundaryChanged;
-  double    *state;             /* a copy of u, for a stage whose boundary values must be mended */
+  double    *state; /* a copy of u, for a stage whose boundary values must be mended */
+  double    *wallScratch;
   double    *work[WORK_ARRAYS]; /* one value per point each, allocated when first needed */
 };
 

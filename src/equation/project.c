@@ -3,13 +3,9 @@
 
 static PetscErrorCode CheckGlobalVector(Molt molt, Vec v)
 {
-  PetscInt size;
-
   PetscFunctionBegin;
   PetscCall(EnsureGrid(molt));
-  PetscCall(VecGetLocalSize(v, &size));
-  PetscCheck(size == molt->grid->points * molt->dof, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-             "The vector is not a global vector of the Molt's DMDA");
+  PetscCall(GridCheckVector(molt->grid, v));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,7 +22,7 @@ PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscReal t, MoltP
                                    void *ctx, Vec u)
 {
   Field  *first, *end;
-  double *array, values[POINT_BATCH];
+  double *array, values[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
   PetscCall(SelectFields(molt, field, &first, &end));
@@ -36,7 +32,7 @@ PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscReal t, MoltP
     PointBatch batch;
 
     GridPoints(molt->grid, point, &batch);
-    PetscCall(fn(batch.count, t, batch.x, values, ctx));
+    if (fn) PetscCall(fn(batch.count, t, batch.x, values, ctx));
     for (const Field *f = first; f < end; f++)
       for (PetscInt i = 0; i < batch.count; i++)
         array[(point + i) * molt->dof + f->index] = values[i];

@@ -48,7 +48,7 @@ static PetscErrorCode EvaluateField(Molt molt, Field *field, PetscReal t, const 
     sum.view = FieldView(grid, rhs, field->problem.rateField);
   }
   for (int side = 0; side < SIDES; side++)
-    if (field->wall[side]) PetscCall(DampAgainstFarWall(molt, field, field->wall[side], u));
+    if (field->wall[side]) PetscCall(PullTowardFarWall(molt, field, field->wall[side], u));
   PetscCall(AddSources(molt, field, t, state, &sum));
   PetscCall(AddFlow(molt, field, t, u, &sum));
   PetscCall(AddLaplacian(molt, field, u, &sum));
@@ -78,6 +78,9 @@ PetscErrorCode EvaluateRHS(Molt molt, PetscReal t, Vec u, Vec f)
   double       *rhs;
 
   PetscFunctionBegin;
+  PetscCall(GridCheckVector(molt->grid, u));
+  PetscCall(GridCheckVector(molt->grid, f));
+  PetscCheck(u != f, MoltComm(molt), PETSC_ERR_ARG_IDN, "u and f must be different vectors");
   PetscCall(PetscLogEventBegin(rhsEvent, molt, u, f, 0));
   PetscCall(VecGetArrayRead(u, &state));
   PetscCall(VecGetArray(f, &rhs));

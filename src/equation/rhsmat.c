@@ -1,5 +1,6 @@
 /* The right-hand side as a MatShell. A nonlinear one is differenced about a state. */
 #include "equation/equation.h"
+#include "operator/shell.h"
 
 typedef struct {
   Molt   molt;
@@ -85,6 +86,7 @@ PetscErrorCode MoltCreateRHSMat(Molt molt, TS ts, Vec state, Mat *A)
 
   PetscFunctionBegin;
   CHECK_MOLT(molt);
+  PetscCheck(ts, MoltComm(molt), PETSC_ERR_ARG_NULL, "The TS is NULL");
   const bool linear = EveryFieldIsLinear(molt);
   PetscCheck(linear || state, MoltComm(molt), PETSC_ERR_ARG_NULL,
              "The equation depends on u nonlinearly or through a source, so it needs a state");
@@ -105,6 +107,7 @@ PetscErrorCode MoltCreateRHSMat(Molt molt, TS ts, Vec state, Mat *A)
   PetscCall(MatCreateShell(MoltComm(molt), size, size, PETSC_DETERMINE, PETSC_DETERMINE, about, A));
   PetscCall(MatShellSetOperation(*A, MATOP_MULT, SHELL_OPERATION(Multiply)));
   PetscCall(MatShellSetOperation(*A, MATOP_DESTROY, SHELL_OPERATION(Destroy)));
+  PetscCall(MatShellSetOperation(*A, MATOP_DUPLICATE, SHELL_OPERATION(RefuseDuplicate)));
   PetscCall(MatSetDM(*A, molt->da));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

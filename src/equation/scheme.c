@@ -6,7 +6,14 @@
 
 PetscErrorCode EnsureGrid(Molt molt)
 {
+  bool stale = false;
+
   PetscFunctionBegin;
+  if (molt->grid) PetscCall(GridIsStale(molt->grid, molt->da, &stale));
+  if (stale) {
+    PetscCall(DestroySchemes(molt));
+    PetscCall(GridDestroy(&molt->grid));
+  }
   if (!molt->grid) PetscCall(GridCreate(molt->da, &molt->grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,9 +70,9 @@ static PetscErrorCode BuildBox(Molt molt, Field *field)
 PetscErrorCode EnsureSchemes(Molt molt)
 {
   PetscFunctionBegin;
+  PetscCall(EnsureGrid(molt));
   if (molt->built) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DestroySchemes(molt));
-  PetscCall(EnsureGrid(molt));
   for (Field *field = molt->fields; field < molt->fields + molt->dof; field++) {
     PetscCall(CheckProblem(molt, field));
     if (!molt->levelSet.function) PetscCall(BuildBox(molt, field));
@@ -89,6 +96,7 @@ PetscErrorCode DestroySchemes(Molt molt)
   }
   for (int w = 0; w < WORK_ARRAYS; w++) PetscCall(PetscFree(molt->work[w]));
   PetscCall(PetscFree(molt->state));
+  PetscCall(PetscFree(molt->wallScratch));
   molt->built = molt->step.planned = false;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

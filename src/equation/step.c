@@ -20,9 +20,8 @@ PetscErrorCode CheckFinite(Molt molt, TS ts, Vec u, double *size)
   PetscReal     time;
 
   PetscFunctionBegin;
+  PetscCall(GridCheckVector(molt->grid, u));
   PetscCall(VecGetLocalSize(u, &count));
-  PetscCheck(count == molt->grid->points * molt->dof, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-             "The solution is not a global vector of the Molt's DMDA");
   PetscCall(VecGetArrayRead(u, &values));
   const Range range = LocalRange(molt->grid, count, ArrayView(values));
   PetscCall(VecRestoreArrayRead(u, &values));

@@ -130,6 +130,7 @@ PetscErrorCode MoltAddRHS(Molt molt, TS ts, PetscReal t, Vec u, Vec f)
 
   PetscFunctionBegin;
   CHECK_MOLT(molt);
+  PetscCheck(ts, MoltComm(molt), PETSC_ERR_ARG_NULL, "The TS is NULL");
   PetscCall(PetscObjectQuery((PetscObject)ts, moltKey, &watched));
   if (!watched) PetscCall(Watch(molt, ts));
   PetscCall(Evaluate(molt, ts, true, t, u, f));
@@ -143,6 +144,7 @@ PetscErrorCode MoltAttachTS(Molt molt, TS ts)
 
   PetscFunctionBegin;
   CHECK_MOLT(molt);
+  PetscCheck(ts, MoltComm(molt), PETSC_ERR_ARG_NULL, "The TS is NULL");
   PetscCall(TSGetDM(ts, &dm));
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMDA, &hasDMDA));
   if (!hasDMDA) PetscCall(TSSetDM(ts, molt->da));

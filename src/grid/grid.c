@@ -49,6 +49,17 @@ static PetscErrorCode SelectKernels(Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CoordinatesId(DM da, PetscObjectId *id)
+{
+  Vec coordinates;
+
+  PetscFunctionBegin;
+  *id = 0;
+  PetscCall(DMGetCoordinates(da, &coordinates));
+  if (coordinates) PetscCall(PetscObjectGetId((PetscObject)coordinates, id));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetUp(DM da, Grid *grid)
 {
   const PetscInt *owned[AXES] = {NULL};
@@ -79,6 +90,7 @@ static PetscErrorCode SetUp(DM da, Grid *grid)
   }
   for (int d = 0; d < AXES; d++) grid->axis[d].lines = grid->points / grid->axis[d].rows;
   for (int d = 0; d < grid->dim; d++) PetscCall(GridReadCoordinates(grid, da, d));
+  PetscCall(CoordinatesId(da, &grid->coordinates));
   PetscCall(SelectKernels(grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -106,6 +118,30 @@ PetscErrorCode GridDestroy(Grid **grid)
   }
   PetscCall(PetscFree((*grid)->storage));
   PetscCall(PetscFree(*grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridIsStale(const Grid *grid, DM da, bool *stale)
+{
+  PetscObjectId id;
+
+  PetscFunctionBegin;
+  PetscCall(CoordinatesId(da, &id));
+  *stale = id != grid->coordinates;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridCheckVector(const Grid *grid, Vec v)
+{
+  PetscInt local, total, wanted = grid->dof;
+
+  PetscFunctionBegin;
+  PetscCheck(v, grid->comm, PETSC_ERR_ARG_NULL, "The vector is NULL");
+  PetscCall(VecGetLocalSize(v, &local));
+  PetscCall(VecGetSize(v, &total));
+  for (int d = 0; d < AXES; d++) wanted *= grid->axis[d].line.count;
+  PetscCheck(total == wanted && local == grid->points * grid->dof, PETSC_COMM_SELF,
+             PETSC_ERR_ARG_SIZ, "The vector is not a global vector of the Molt's DMDA");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

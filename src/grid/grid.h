@@ -24,6 +24,7 @@ typedef struct {
   MPI_Comm       comm;
   PetscInt       dim, dof, points;
   Axis           axis[AXES];
+  PetscObjectId  coordinates; /* the vector that they were read from, if any */
   const Kernels *kernels;
   void          *storage;
   Row           *workspace;
@@ -48,6 +49,9 @@ PetscErrorCode CheckDMDA(DM da);
 PetscErrorCode GridCreate(DM da, Grid **grid);
 PetscErrorCode GridDestroy(Grid **grid);
 
+/* Checks that a vector has the layout of the DMDA's global vectors. */
+PetscErrorCode GridCheckVector(const Grid *grid, Vec v);
+
 /* Aligned, zeroed rows that PetscFree(*storage) releases. */
 PetscErrorCode RowsCreate(size_t count, void **storage, Row **rows);
 
@@ -59,6 +63,9 @@ void GridPoints(const Grid *grid, PetscInt first, PointBatch *batch);
 
 /* Widens a local range to all ranks' values. Collective. */
 PetscErrorCode GridReduceRange(const Grid *grid, Range *range);
+
+/* Whether the DMDA's coordinates have been replaced since the grid was made. */
+PetscErrorCode GridIsStale(const Grid *grid, DM da, bool *stale);
 
 /* Fills in an axis's line from the DMDA's coordinates. Collective. */
 PetscErrorCode GridReadCoordinates(Grid *grid, DM da, int direction);

@@ -62,7 +62,7 @@ PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end,
 static PetscErrorCode PlanFirst(EndFit *fit, const Derivative *derivative, int end, int degree,
                                 double rate)
 {
-  const FitRequest request = {degree,      rate,  end == UpwindEnd(derivative),
+  const FitRequest request = {degree,      rate,  1,
                               FIT_OUTPUTS, {{1}}, {{0, -1}, {0, 0, 1}, {0, 0, 0, -1}}};
 
   PetscFunctionBegin;
@@ -142,6 +142,24 @@ PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, V
   if (data) FaceGather(axis, end, u, data);
   PetscCall(
       ApplyFit(fit, derivative->tiling.grid, axis, end, u, data, data ? data + axis->lines : NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, View u)
+{
+  enum {
+    POINTS = 4
+  };
+  const Axis       *axis = DerivativeAxis(derivative);
+  const PetscInt    first = LineFromEnd(&axis->line, end, end == LOW ? 1 : POINTS);
+  double            nodes[POINTS], weights[POINTS], *data;
+  const LineWeights cubic = {first, POINTS, 1, weights, 0};
+
+  PetscFunctionBegin;
+  LineNodes(&axis->line, LineFromEnd(&axis->line, end, 0), 1, first, POINTS, nodes);
+  DerivativeWeights(POINTS, nodes, 0, weights);
+  PetscCall(DerivativeEndData(derivative, end, 1, &data));
+  PetscCall(FaceSums(derivative->tiling.grid, axis, end, cubic, u, data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

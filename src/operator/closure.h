@@ -16,13 +16,16 @@ PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end,
 PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, View u,
                             const double given[]);
 
-/* For u_x. Upwind the fit passes through u's end value. Downwind it ignores that value, which may
-   lie across a boundary layer. */
+/* For u_x, upwind. The fit passes through u's end value. */
 PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end);
 PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, View u);
 
 /* The upwind fit for a u + b du/dn = g with a / b = ratio, whose end value is not pinned. */
 PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio);
+
+/* For u_x, downwind, where the end's value may lie across a boundary layer: the derivative takes an
+   extrapolated one. A fit for z_b would be thrown by the layer too, so that is left at zero. */
+PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, View u);
 
 /* Polynomials ring near a jump or a front. These cut back what a fit to u has put in an end's data,
    unless it agrees with the points next to the end. They use scratch[2 * lines]. */

@@ -19,7 +19,7 @@ enum {
    data[m * lines + line] is, for m below `terms`,
      for u_xx:  B d^2m u / ds^2m / alpha^2m  (m = 0 is unused if b = 0: the end point has it)
      for u_x:   d^m u / ds^m / (-alpha)^m    (m = 0 is unused)
-   The rest count as zero. Downwind, u_x uses only m = 3, in place of w_3's own end value. */
+   The rest count as zero. Downwind, u_x takes only m = 0, in place of u's end value. */
 typedef struct {
   double  a, b;
   int     terms, capacity;

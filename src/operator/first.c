@@ -40,7 +40,6 @@ static void AddFluxLevelEnd(const Derivative *derivative, const Batch *batch, in
   for (int m = p - 1; m < PetscMax(side->terms, 1); m++) {
     const double *data = m ? side->data + m * axis->lines + batch->firstLine : own;
 
-    if (m % 2 && end != UpwindEnd(derivative)) weights[m] = -weights[m];
     for (int l = 0; l < batch->lines; l++) values[l] += weights[m] * data[l];
   }
 }
@@ -74,12 +73,17 @@ static PetscErrorCode FormZ(const Derivative *derivative, const Batch *batch, in
   PetscFunctionBegin;
   PetscCall(LevelSweep(derivative, batch, z));
   double *start = LevelStartValues(derivative, batch, downwind);
-  if (start && derivative->end[downwind].terms) /* downwind, odd derivatives change sign */
-    AddEnd(derivative, batch, downwind, 3, derivative->quadrature.conservative ? share : -share,
-           start);
-  else if (start) AddOwnEnd(derivative, batch, downwind, share, start);
+  if (start && !derivative->end[downwind].terms)
+    AddOwnEnd(derivative, batch, downwind, share, start);
   PetscCall(LevelFinish(derivative, batch, z));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SetEndRow(const Batch *batch, int array, int end, const double values[])
+{
+  for (int l = 0; l < batch->lines; l += LANES)
+    memcpy(SlotValue(batch, array, EndSlot(batch, l, end), end, 0), values + l,
+           SlotRun(batch, l) * sizeof *values);
 }
 
 /* Neither z nor a flux difference is prescribed at the inflow, so the sum there is set outright. */
@@ -90,9 +94,7 @@ static void SetInflowSlope(const Derivative *derivative, const Batch *batch)
 
   if (!slope) return;
   for (int p = 1; p <= derivative->order; p++) AddLevelEnd(derivative, batch, upwind, p, 1, slope);
-  for (int l = 0; l < batch->lines; l += LANES)
-    memcpy(SlotValue(batch, SUM, EndSlot(batch, l, upwind), upwind, 0), slope + l,
-           SlotRun(batch, l) * sizeof *slope);
+  SetEndRow(batch, SUM, upwind, slope);
 }
 
 static PetscErrorCode SweepNonlinear(const Derivative *derivative, const Batch *batch)
@@ -191,10 +193,13 @@ static PetscErrorCode AddHigherLevelsWide(const Derivative *derivative, const Ba
 PetscErrorCode FirstDerivativeLevels(const Batch *batch, void *ctx)
 {
   const Derivative *derivative = (const Derivative *)ctx;
+  const int         downwind = !UpwindEnd(derivative);
   const bool        wide =
       derivative->quadrature.filter && derivative->weno.wide && derivative->weno.inverseEpsilon > 0;
 
   PetscFunctionBegin;
+  if (derivative->end[downwind].terms && derivative->end[downwind].data)
+    SetEndRow(batch, LEVEL, downwind, derivative->end[downwind].data + batch->firstLine);
   PetscCall(FormLevel(derivative, batch, 1, LEVEL, SUM, NO_ARRAY));
   if (derivative->order > 1)
     PetscCall(wide ? AddHigherLevelsWide(derivative, batch) : AddHigherLevels(derivative, batch));

@@ -65,6 +65,13 @@ static PetscErrorCode Destroy(Mat A)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy)
+{
+  (void)option, (void)copy;
+  SETERRQ(PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
+          "A Mat from Molt cannot be duplicated: create another, or use MatComputeOperator()");
+}
+
 PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A)
 {
   MPI_Comm comm = PetscObjectComm((PetscObject)da);
@@ -90,6 +97,7 @@ PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A)
   PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, shell, A));
   PetscCall(MatShellSetOperation(*A, MATOP_MULT, SHELL_OPERATION(Multiply)));
   PetscCall(MatShellSetOperation(*A, MATOP_DESTROY, SHELL_OPERATION(Destroy)));
+  PetscCall(MatShellSetOperation(*A, MATOP_DUPLICATE, SHELL_OPERATION(RefuseDuplicate)));
   PetscCall(PetscObjectComposeFunction((PetscObject)*A, shellKey, ShellGet));
   PetscCall(MatSetDM(*A, da));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -25,6 +25,9 @@ typedef struct {
   double     *given; /* the data g at one end */
 } Shell;
 
+/* For MATOP_DUPLICATE. PETSc's own would share the context, and free it twice. */
+PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy);
+
 PetscErrorCode ShellGet(Mat A, Shell **shell);
 
 /* The same, for a call that changes the operator. */

@@ -161,6 +161,7 @@ PetscErrorCode MoltOperatorAddBoundaryData(Mat A, MoltSide side, PetscReal t, Mo
   PetscFunctionBegin;
   PetscCall(ShellGet(A, &shell));
   PetscCall(CheckSide(shell, side));
+  PetscCall(GridCheckVector(shell->grid, f));
   PetscCall(ShellPrepare(shell));
   for (int end = LOW; end <= HIGH; end++) {
     const bool named = Names(side, end) && TakesData(shell, end);

@@ -137,15 +137,13 @@ static void Differentiate(Molt molt, const Problem *problem, PetscInt count, con
     to[i] = i < (JET - order) * count ? scale * from[i + order * count] : 0;
 }
 
-/* When alpha is capped, high derivatives are divided by much more than powers of dt. They are then
-   sampled over the longer step that alpha was made for, or round-off would swamp them. */
 static JetWindow DerivativeWindow(Molt molt, const Field *field)
 {
   const double dt = molt->step.dt;
   double       reach = dt;
 
   for (int d = 0; d < molt->dim; d++) reach = fmax(reach, field->choice[SECOND][d].reach);
-  return (JetWindow){molt->step.time, dt, reach > 2 * dt ? reach : dt, NULL};
+  return (JetWindow){molt->step.time, dt, reach, NULL};
 }
 
 PetscErrorCode SampleBoundaryLaplacians(Molt molt, const Field *field, PetscInt count,
@@ -165,5 +163,10 @@ PetscErrorCode SampleBoundaryLaplacians(Molt molt, const Field *field, PetscInt 
       laplacian[i] -= squared[i] / LaplacianCoefficient(problem);
   }
   Differentiate(molt, problem, count, laplacian, squared);
+  for (PetscInt i = 0; i < count && LooksAhead(window); i++) {
+    const double trust = JetConvergence(laplacian + i, count, 1 / field->choice[SECOND][0].beta);
+
+    for (int r = 0; r < JET; r++) squared[r * count + i] *= trust;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -22,26 +22,51 @@ static PetscErrorCode EvaluatePart(PetscInt n, const PetscScalar u[], PetscScala
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Dirichlet data counts if either it or the present value would flow in: a fan or a shock may. */
+/* Raises each speed to the greatest inward one of a shock from u to a value on the way to g. */
+static PetscErrorCode RaiseToShocks(StateFunction flux, int inward, double least, PetscInt count,
+                                    const double u[], const double g[], double speed[])
+{
+  enum {
+    CHORDS = 8
+  };
+  double atWall[POINT_BATCH], between[POINT_BATCH] = {0}, value[POINT_BATCH];
+
+  PetscFunctionBegin;
+  PetscCall(flux.function(count, u, atWall, flux.ctx));
+  for (int c = 1; c <= CHORDS; c++) {
+    for (PetscInt i = 0; i < count; i++) between[i] = u[i] + (g[i] - u[i]) * c / CHORDS;
+    PetscCall(flux.function(count, between, value, flux.ctx));
+    for (PetscInt i = 0; i < count; i++)
+      if (fabs(g[i] - u[i]) > least)
+        speed[i] = fmax(speed[i], inward * (value[i] - atWall[i]) / (between[i] - u[i]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Dirichlet data counts if it, the present value or a shock between them would flow in. */
 static PetscErrorCode AddInflow(const Field *field, Wall *wall, View u)
 {
   const StateFunction flux = field->problem.flux[wall->direction];
   const Range         speeds = field->flow->fluxSpeeds[wall->direction];
   const double        still = 1e-9 * (speeds.most - speeds.least);
+  const int           inward = InwardStep(wall->end);
 
   PetscFunctionBegin;
   PetscCall(WallSlopes(flux, field->values, wall, u));
   for (PetscInt first = 0; first < WallLines(wall); first += POINT_BATCH) {
     const PetscInt count = PetscMin(POINT_BATCH, WallLines(wall) - first);
-    double         ofData[POINT_BATCH] = {0};
+    double         speed[POINT_BATCH] = {0}, present[POINT_BATCH] = {0};
 
-    if (wall->b == 0) PetscCall(SlopesAt(flux, field->values, count, wall->given + first, ofData));
+    if (wall->b == 0) PetscCall(SlopesAt(flux, field->values, count, wall->given + first, speed));
     for (PetscInt i = 0; i < count; i++) {
-      const double speed =
-          fmax(InwardStep(wall->end) * wall->gain[first + i], InwardStep(wall->end) * ofData[i]);
-
-      if (speed > still) wall->inflow[first + i] += speed;
+      speed[i] = fmax(inward * wall->gain[first + i], inward * speed[i]);
+      present[i] = u.values[wall->point[first + i] * u.stride];
     }
+    if (wall->b == 0)
+      PetscCall(RaiseToShocks(flux, inward, 1e-3 * (field->values.most - field->values.least),
+                              count, present, wall->given + first, speed));
+    for (PetscInt i = 0; i < count; i++)
+      if (speed[i] > still) wall->inflow[first + i] += speed[i];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

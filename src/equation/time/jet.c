@@ -12,6 +12,8 @@ static const double sampleTimes[JET] = {
 /* A jet term of t^5 reaches 120 times the range of the samples, and one of a jump thousands. */
 static const double roughest = 150;
 
+static const double mostStepsAhead = 8;
+
 typedef double Samples[JET][POINT_BATCH];
 
 static PetscErrorCode SampleMeans(PointFunction f, const PointBatch *batch, JetWindow window,
@@ -22,8 +24,8 @@ static PetscErrorCode SampleMeans(PointFunction f, const PointBatch *batch, JetW
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(mean, batch->count));
   for (int s = 0; s < MEAN_SAMPLES; s++) {
-    PetscCall(f.function(batch->count, window.time + window.length * (s + 0.5) / MEAN_SAMPLES,
-                         batch->x, value, f.ctx));
+    PetscCall(f.function(batch->count, window.time + window.dt * (s + 0.5) / MEAN_SAMPLES, batch->x,
+                         value, f.ctx));
     for (PetscInt i = 0; i < batch->count; i++) mean[i] += value[i] / MEAN_SAMPLES;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -69,21 +71,50 @@ static void Land(const double weights[], double last, double jet[JET])
   jet[1] += miss;
 }
 
-PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
-                          PetscInt stride, double last[], bool smooth[])
+static PetscErrorCode Sample(PointFunction f, const PointBatch *batch, double time, double length,
+                             Samples samples, double weights[JET][JET])
 {
-
-  Samples samples;
-  double  weights[JET][JET], scale[JET], mean[POINT_BATCH];
-  bool    haveMeans = false;
-
   PetscFunctionBegin;
   for (int s = 0; s < JET; s++) {
     DerivativeWeights(JET, sampleTimes, s, weights[s]);
-    scale[s] = s ? scale[s - 1] * window.dt / window.length : 1;
-    PetscCall(f.function(batch->count, window.time + window.length * sampleTimes[s], batch->x,
-                         samples[s], f.ctx));
+    PetscCall(
+        f.function(batch->count, time + length * sampleTimes[s], batch->x, samples[s], f.ctx));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Replaces the jets of the points whose quintic has converged over a longer window. */
+static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetWindow window,
+                                  double jets[], PetscInt stride)
+{
+  const double length = fmin(window.reach, mostStepsAhead * window.dt);
+  Samples      samples;
+  double       weights[JET][JET], jet[JET];
+
+  PetscFunctionBegin;
+  PetscCall(Sample(f, batch, window.time, length, samples, weights));
+  for (PetscInt i = 0; i < batch->count; i++) {
+    const double size = fabs(samples[0][i]) + fabs(samples[JET - 1][i]);
+    double       scale = 1;
+
+    if (!Quintic(weights, samples, i, jet) || !(fabs(jet[JET - 1]) <= 1e-4 * size)) continue;
+    for (int r = 0; r < JET; r++) {
+      jets[r * stride + i] = scale * jet[r];
+      scale *= window.dt / length;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
+                          PetscInt stride, double last[], bool smooth[])
+{
+  Samples samples;
+  double  weights[JET][JET], mean[POINT_BATCH];
+  bool    haveMeans = false;
+
+  PetscFunctionBegin;
+  PetscCall(Sample(f, batch, window.time, window.dt, samples, weights));
   for (PetscInt i = 0; i < batch->count; i++) {
     double     jet[JET];
     const bool trusted = Quintic(weights, samples, i, jet);
@@ -92,11 +123,21 @@ PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow wi
     haveMeans |= !trusted;
     if (!trusted) LimitedLine(samples[0][i], mean[i], samples[JET - 1][i], jet);
     else if (window.landing) Land(window.landing, samples[JET - 1][i], jet);
-    for (int r = 0; r < JET; r++) jets[r * stride + i] = scale[r] * jet[r];
+    for (int r = 0; r < JET; r++) jets[r * stride + i] = jet[r];
     if (last) last[i] = samples[JET - 1][i];
     if (smooth) smooth[i] = trusted;
   }
+  if (LooksAhead(window)) PetscCall(SampleAhead(f, batch, window, jets, stride));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For exp(i omega t), the ratio is (omega unit)^4. */
+double JetConvergence(const double jet[], PetscInt stride, double unit)
+{
+  const double low = PetscSqr(jet[0]) + PetscSqr(unit * jet[stride]);
+  const double high = PetscSqr(jet[2 * stride]) + PetscSqr(unit * jet[3 * stride]);
+
+  return high > 0 ? 1 / (1 + PetscSqr(PetscSqr(unit * unit) * high / low)) : 1;
 }
 
 void AddJets(PetscInt count, int terms, const double weights[], const double jets[],

@@ -14,17 +14,29 @@ typedef struct {
 
 typedef struct {
   double time, dt;
-  double length; /* of the interval that is sampled, from time on; at least dt */
+  /* The step that alpha was made for. When alpha is capped that is more than dt, and high terms are
+     multiplied by its powers. Where f is smooth enough, it is then sampled up to eight steps ahead,
+     or round-off would swamp them. */
+  double reach;
   /* If set, the weights at the end of the step. Smooth jets are nudged, by the integrator's own
-     truncation error, to land exactly on the function's value there. Needs length = dt. */
+     truncation error, to land exactly on the function's value there. Needs reach = dt. */
   const double *landing;
 } JetWindow;
 
+static inline bool LooksAhead(JetWindow window)
+{
+  return window.reach > 2 * window.dt;
+}
+
 /* jets[r * stride + i] for the batch's points, from a quintic through samples; where the function
-   jumps, from a line with its mean. Optionally, also each point's value at the window's end and
+   jumps, from a line with its mean. Optionally, also each point's value at the step's end and
    whether it was smooth. */
 PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
                           PetscInt stride, double last[], bool smooth[]);
+
+/* Near 1 if a jet's first four terms fall when its step is stretched `unit` times, and near 0 if
+   they grow. A series in such derivatives then diverges: the layer at the wall is not resolved. */
+double JetConvergence(const double jet[], PetscInt stride, double unit);
 
 /* values[i] += sum_r weights[r] jets[r * count + i], over the first `terms` terms. */
 void AddJets(PetscInt count, int terms, const double weights[], const double jets[],

@@ -10,13 +10,15 @@ enum {
 /* At the limit the highest modes do not decay. */
 static const double margin = 0.9;
 
-/* Diffusion that flips a mode's sign by more than this rings at a jump. */
-static const double mostRinging = 0.06;
+/* Diffusion that flips a mode's sign rings at a jump. A mode that is rough along one axis, as at a
+   wall, may hardly flip at all. One that is rough along all of them is rarer, and may flip more. */
+static const double mostRinging = 0.06, mostRingingInCorners = 1.0 / 3;
 
 typedef struct {
   const Integrator *integrator;
   Spectrum          spectrum;
   PetscComplex     *stage;
+  int               axes; /* that share the diffusion's load */
 } Search;
 
 typedef bool Criterion(const Search *search, double factor);
@@ -79,7 +81,8 @@ static bool DampsWithoutRinging(const Search *search, double factor)
   const double second = factor * search->spectrum.load[SECOND] * search->spectrum.order[SECOND];
 
   for (int s = 1; s <= REAL_SAMPLES; s++)
-    if (PetscRealPartComplex(Amplification(search, -second * s / REAL_SAMPLES)) < -mostRinging)
+    if (PetscRealPartComplex(Amplification(search, -second * s / REAL_SAMPLES)) <
+        -(s * search->axes <= REAL_SAMPLES ? mostRinging : mostRingingInCorners))
       return false;
   return IsStable(search, factor / margin);
 }
@@ -104,10 +107,10 @@ static bool LongWavesGrow(const Integrator *integrator, const Spectrum *spectrum
   return false;
 }
 
-static PetscErrorCode LargestFactor(const Integrator *integrator, Spectrum spectrum,
+static PetscErrorCode LargestFactor(const Integrator *integrator, Spectrum spectrum, int axes,
                                     Criterion *holds, double *factor)
 {
-  Search search = {integrator, spectrum, NULL};
+  Search search = {integrator, spectrum, NULL, axes};
   double good = 1 / (spectrum.load[FIRST] + spectrum.load[SECOND]), bad;
 
   PetscFunctionBegin;
@@ -128,7 +131,7 @@ static PetscErrorCode LargestFactor(const Integrator *integrator, Spectrum spect
 
 PetscErrorCode StabilityLimit(const Integrator *integrator, Spectrum spectrum, double *factor)
 {
-  return LargestFactor(integrator, spectrum, IsStable, factor);
+  return LargestFactor(integrator, spectrum, 1, IsStable, factor);
 }
 
 PetscErrorCode DefaultLoads(const Integrator *integrator, const int count[KINDS],
@@ -145,8 +148,8 @@ PetscErrorCode DefaultLoads(const Integrator *integrator, const int count[KINDS]
     if (!count[kind]) continue;
     alone.load[kind] = 1;
     alone.load[!kind] = 0;
-    PetscCall(
-        LargestFactor(integrator, alone, diffusion ? DampsWithoutRinging : IsStable, &factor));
+    PetscCall(LargestFactor(integrator, alone, count[kind],
+                            diffusion ? DampsWithoutRinging : IsStable, &factor));
     if (!diffusion) factor *= spectrum->wave ? margin * margin : margin;
     spectrum->load[kind] = factor * count[kind] / (count[FIRST] + count[SECOND]);
   }

@@ -2,36 +2,6 @@
 #include "equation/wall/wall.h"
 #include "grid/face.h"
 
-/* The mean of such a problem decays like exp(-Peclet), which the kernels' tails, of size
-   exp(-alpha L / 2) and either sign, can turn into growth. The stencils have such a tail too. A
-   pull toward the far value outweighs them. Its rate is `tail` times the flow's c alpha. */
-PetscErrorCode DampAgainstFarWall(Molt molt, const Field *field, Wall *wall, View u)
-{
-  const int         d = wall->direction;
-  const Line       *line = &wall->axis->line;
-  const Choice     *first = &field->choice[FIRST][d], *second = &field->choice[SECOND][d];
-  const double      alpha = fmin(fmin(first->alpha, second->alpha), 1.25 / line->meanSpacing);
-  const double      depth = alpha * line->length / (wall->rows.count > 1 ? 2 : 3); /* a wider fit */
-  const double      one = 1, tail = fmin(0.65, 6 * exp(-depth));
-  const LineWeights far = {LineFromEnd(line, !wall->end, 0), 1, 1, &one, 0};
-
-  PetscFunctionBegin;
-  if (!first->order || !second->order || wall->b == 0 || field->wall[2 * d + !wall->end]->a == 0 ||
-      tail < 1e-13)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FaceSums(molt->grid, wall->axis, wall->end, far, u, wall->scratch));
-  for (PetscInt l = 0; l < WallLines(wall); l++) {
-    const double speed = wall->inflow[l], peclet = speed * line->length / second->bound;
-    const double pull =
-        tail * first->bound * first->alpha / (speed + second->bound * second->alpha);
-
-    if (peclet > 2.5)
-      wall->given[l] += fmax(0, fmin(peclet / 2.5 - 1, 1) * pull - wall->a) *
-                        (wall->scratch[l] - u.values[wall->point[l] * u.stride]);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* scaled row j = row j / unit^j */
 static void ScaleRows(const Wall *wall, int count, double unit, double scaled[])
 {
@@ -98,7 +68,7 @@ PetscErrorCode CloseFirst(Molt molt, const Field *field, Wall *wall, Derivative 
   PetscFunctionBegin;
   if (end != UpwindEnd(derivative)) { /* a value that diffusion pins may lie across a layer */
     if (field->second[wall->direction] && wall->b == 0)
-      PetscCall(FitFirst(&wall->downwindFit, wall, derivative, operand.v));
+      PetscCall(IgnoreEndValue(derivative, end, operand.v));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   switch (wall->closure[FIRST]) {

@@ -128,16 +128,33 @@ static PetscErrorCode SampleExact(Molt molt, const Field *field, Wall *wall)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* When alpha is capped, the high rows are divided by much more than powers of dt. They are then
-   sampled over the longer step that alpha was made for, or round-off would swamp them. */
+static const Choice *NormalChoice(const Field *field, const Wall *wall)
+{
+  return &field->choice[field->second[wall->direction] ? SECOND : FIRST][wall->direction];
+}
+
+/* A first derivative in time has round-off enough to spare. */
 static JetWindow RowsWindow(Molt molt, const Field *field, const Wall *wall)
 {
-  const int       kind = field->second[wall->direction] ? SECOND : FIRST;
-  const double    dt = molt->step.dt, reach = field->choice[kind][wall->direction].reach;
-  const bool      longer = reach > 2 * dt && (wall->rows.count > 2 || wall->rows.timeOrder > 1);
-  const JetWindow window = {molt->step.time, dt, longer ? reach : dt, NULL};
+  const bool      high = wall->rows.count > 2 || wall->rows.timeOrder > 1;
+  const JetWindow window = {molt->step.time, molt->step.dt,
+                            high ? NormalChoice(field, wall)->reach : molt->step.dt, NULL};
 
   return window;
+}
+
+/* Each row is the last one's derivative, in units of dt / beta. */
+static void FadeDivergentRows(const Field *field, const Wall *wall)
+{
+  const PetscInt lines = WallLines(wall);
+  const double   unit = 1 / NormalChoice(field, wall)->beta;
+
+  for (PetscInt l = 0; l < lines; l++) {
+    const double trust = JetConvergence(WallJets(wall, 1) + l, lines, unit);
+
+    for (int r = 0; r < (wall->rows.count - 2) * JET; r++)
+      WallJets(wall, 2)[r * lines + l] *= trust;
+  }
 }
 
 PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
@@ -155,7 +172,7 @@ PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
   if (!wall->jets || wall->rows.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(WallJets(wall, 1), (wall->rows.count - 1) * JET * WallLines(wall)));
   if (wall->boundary->data.function) {
-    const bool resample = window.length > window.dt;
+    const bool resample = LooksAhead(window);
 
     if (resample) PetscCall(SampleAtPoints(molt, wall, data, window, wall->scratch));
     AddTimeTerms(wall, window.dt, resample ? wall->scratch : wall->jets);
@@ -166,6 +183,7 @@ PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
   }
   if (problem->forcing.function && !wall->rows.lumped)
     PetscCall(AddSpaceTerms(molt, field, wall, problem->forcing, true, window));
+  if (LooksAhead(window) && !wall->asInPaper) FadeDivergentRows(field, wall);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

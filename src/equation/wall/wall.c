@@ -15,6 +15,17 @@ static void SetCoefficients(Wall *wall)
   wall->a = wall->b != 0 ? boundary->robin[0] / boundary->robin[1] : 1;
 }
 
+static PetscErrorCode ShareScratch(Molt molt, Wall *wall)
+{
+  PetscInt most = 0;
+
+  PetscFunctionBegin;
+  for (int d = 0; d < molt->dim; d++) most = PetscMax(most, molt->grid->axis[d].lines);
+  if (!molt->wallScratch) PetscCall(PetscCalloc1(JET * most, &molt->wallScratch));
+  wall->scratch = molt->wallScratch;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode WallCreate(Molt molt, Field *field, int side)
 {
   const Problem *problem = &field->problem;
@@ -37,10 +48,10 @@ PetscErrorCode WallCreate(Molt molt, Field *field, int side)
 
   const size_t lines = WallLines(wall);
   const bool   varies = wall->boundary->data.function || problem->forcing.function;
-  PetscCall(PetscCalloc6(lines, &wall->point, MAX_ROWS * lines, &wall->given,
-                         (varies ? JET : MAX_ROWS) * lines, &wall->scratch, lines, &wall->inflow,
-                         lines, &wall->pinned, (1 + IsWave(problem)) * lines, &wall->landing));
-  PetscCall(PetscCalloc1(lines, &wall->drifts));
+  PetscCall(PetscCalloc6(lines, &wall->point, MAX_ROWS * lines, &wall->given, lines, &wall->inflow,
+                         lines, &wall->drifts, lines, &wall->pinned, (1 + IsWave(problem)) * lines,
+                         &wall->landing));
+  PetscCall(ShareScratch(molt, wall));
   if (!IsLinear(problem)) PetscCall(PetscCalloc1(lines, &wall->gain));
   if (problem->hamiltonian) PetscCall(PetscCalloc1(lines, &wall->hamiltonianInflow));
   if (varies && lines) PetscCall(PetscCalloc1(lines * MAX_ROWS * JET, &wall->jets));
@@ -63,15 +74,16 @@ PetscErrorCode WallDestroy(Wall **handle)
     PetscCall(EndFitReset(&wall->fit[kind]));
     PetscCall(PetscFree(wall->exactJets[kind]));
   }
-  PetscCall(EndFitReset(&wall->downwindFit));
+
   PetscCall(EndFitReset(&wall->slopeFit));
+  PetscCall(EndFitReset(&wall->layerFit));
   PetscCall(LatticeDestroy(&wall->lattice));
   PetscCall(PetscFree(wall->jets));
   PetscCall(PetscFree(wall->forcingJets));
-  PetscCall(PetscFree(wall->drifts));
+
   PetscCall(PetscFree(wall->gain));
   PetscCall(PetscFree(wall->hamiltonianInflow));
-  PetscCall(PetscFree6(wall->point, wall->given, wall->scratch, wall->inflow, wall->pinned,
+  PetscCall(PetscFree6(wall->point, wall->given, wall->inflow, wall->drifts, wall->pinned,
                        wall->landing));
   PetscCall(PetscFree(*handle));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,14 +176,12 @@ static void ChooseClosures(Molt molt, const Field *field, Wall *wall)
 static PetscErrorCode PlanFirstFits(const Field *field, Wall *wall)
 {
   const Derivative *entering = FlowDerivative(field, wall->direction, wall->end);
-  const Derivative *leaving = FlowDerivative(field, wall->direction, !wall->end);
 
   PetscFunctionBegin;
   if (entering && wall->closure[FIRST] == FITTED)
     PetscCall(wall->b != 0 ? PlanFreeInflowFit(&wall->fit[FIRST], entering, wall->end, wall->a)
                            : PlanFirstFit(&wall->fit[FIRST], entering, wall->end));
-  if (leaving && field->second[wall->direction] && wall->b == 0)
-    PetscCall(PlanFirstFit(&wall->downwindFit, leaving, wall->end));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -204,6 +214,7 @@ PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
     wall->plannedAlpha[kind] = alpha;
     if (alpha > 0)
       PetscCall(kind == FIRST ? PlanFirstFits(field, wall) : PlanSecondFits(field, wall));
+    PetscCall(PlanPull(field, wall));
   }
   PetscCall(WallSampleRows(molt, field, wall));
   WallEnterStage(molt, wall);

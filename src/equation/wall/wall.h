@@ -42,15 +42,14 @@ struct Wall {
   Closure  closure[KINDS];
   Rows     rows;
   double   plannedAlpha[KINDS];
-  EndFit   fit[KINDS], downwindFit, slopeFit;
+  EndFit   fit[KINDS], slopeFit, layerFit;
   Lattice *lattice;
 
-  double *jets; /* [row][JET][line]; NULL if the data is constant and there is no forcing */
-  double
-      *forcingJets; /* [JET][line] of B s, if the stages must allow for its lag; otherwise NULL */
+  double *jets;        /* [row][JET][line]; NULL if the data is constant and there is no forcing */
+  double *forcingJets; /* [JET][line] of B s, if the stages must allow for its lag */
   double *exactJets[KINDS]; /* [term - 1][JET][line] */
   double *given;            /* [row][line], at the current stage */
-  double *scratch;          /* [JET][line], or [MAX_ROWS][line] with constant data */
+  double *scratch;          /* [JET][line], shared by all walls */
 
   double *inflow; /* the speed at which the flow enters; 0 where it does not */
   double *gain;   /* dv/du, for a nonlinear term */
@@ -117,10 +116,15 @@ void SetPinnedValues(const Field *field, View u);
 /* Overwrites the pinned points' rates in the right-hand side of all fields. */
 void SetPinnedRates(Molt molt, const Field *field, double rhs[]);
 
-/* ---- close.c: all collective over the ranks that share the lines ---- */
+/* ---- pull.c ---- */
 
-/* Adjusts wall->given where a slope at an inflow faces a value at the outflow. */
-PetscErrorCode DampAgainstFarWall(Molt molt, const Field *field, Wall *wall, View u);
+PetscErrorCode PlanPull(const Field *field, Wall *wall);
+
+/* Adjusts wall->given where a slope at an inflow faces a value at the outflow. Collective over the
+   ranks that share the lines. */
+PetscErrorCode PullTowardFarWall(Molt molt, const Field *field, Wall *wall, View u);
+
+/* ---- close.c: all collective over the ranks that share the lines ---- */
 
 /* What a derivative acts on: u itself, or a function v of u whose slope at the wall is in
  * wall->gain. */
