@@ -44,6 +44,8 @@ function(molt_add_c_test source)
     molt_add_command_test(${name} COMMAND ${launcher} $<TARGET_FILE:${target}> -malloc_dump
                           ${TEST_ARGS})
     set_tests_properties(${name} PROPERTIES FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] ?[0-9]+ bytes")
+    # Ranks that wait for each other crawl beside a test that never yields its core.
+    set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks})
     if(TEST_SANITIZE)
       set_tests_properties(${name} PROPERTIES LABELS sanitize)
     endif()

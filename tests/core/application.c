@@ -163,9 +163,35 @@ static PetscErrorCode CheckNoAllocation(void)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode Position(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar u[],
+                               void *ctx)
+{
+  (void)t, (void)ctx;
+  return PetscArraycpy(u, x[0], n);
+}
+
+static PetscErrorCode CheckNewCoordinates(void)
+{
+  PetscReal end[3];
+  Run       run;
+
+  PetscFunctionBeginUser;
+  PetscCall(RunCreate((Layout){1, {12}, .sides = "D"}, &run));
+  for (int i = 0; i < 3; i++) {
+    if (i == 1) PetscCall(DMDASetUniformCoordinates(run.da, 0, 5, 0, 0, 0, 0));
+    PetscCall(MoltProjectFunction(run.molt, 0, 0, i < 2 ? Position : NULL, NULL, run.u));
+    PetscCall(VecMax(run.u, NULL, &end[i]));
+  }
+  CHECK(end[0] == 1 && fabs(end[1] - 5) < 1e-14 && end[2] == 0,
+        "new coordinates are read, and no function means zero: %g, %g, %g", end[0], end[1], end[2]);
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBeginUser;
+  PetscCall(CheckNewCoordinates());
   PetscCall(CheckTwoObjects());
   PetscCall(CheckAlphaFollowsStep());
   PetscCall(CheckOwnTS());

@@ -93,9 +93,34 @@ static PetscErrorCode CheckGrids(void)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode CheckMisuse(void)
+{
+  Mat A, copy;
+  Vec other;
+  Run run;
+
+  PetscFunctionBeginUser;
+  PetscCall(RunCreate((Layout){1, {12}, .sides = "D"}, &run));
+  PetscCall(VecCreateMPI(PETSC_COMM_WORLD, PETSC_DECIDE, 11, &other));
+  PetscCall(MoltSetDiffusion(run.molt, 0, 1));
+  CHECK_ERROR(MoltAddRHS(run.molt, NULL, 0, run.u, other), "The TS is NULL");
+  CHECK_ERROR(MoltAddRHS(run.molt, run.ts, 0, run.u, other), "not a global vector");
+  CHECK_ERROR(MoltAddRHS(run.molt, run.ts, 0, run.u, run.u), "must be different vectors");
+  PetscCall(MoltOperatorCreate(run.da, 0, MOLT_OPERATOR_DXX, &A));
+  PetscCall(MoltOperatorSetAlpha(A, 5));
+  CHECK_ERROR(MatDuplicate(A, MAT_COPY_VALUES, &copy), "cannot be duplicated");
+  CHECK_ERROR(MoltOperatorAddBoundaryData(A, MOLT_SIDE_ALL, 0, NULL, NULL, NULL, other),
+              "not a global vector");
+  PetscCall(MatDestroy(&A));
+  PetscCall(VecDestroy(&other));
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBeginUser;
+  PetscCall(CheckMisuse());
   PetscCall(CheckSetters());
   PetscCall(CheckPlanning());
   PetscCall(CheckGrids());

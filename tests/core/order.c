@@ -10,7 +10,8 @@ typedef struct {
 static PetscErrorCode CheckOrder(Method method, int dim, bool advection)
 {
   const int    points[] = {0, 512, 192, 56};
-  const double end = advection ? 0.2 : (method.k > 4 ? 0.025 : 0.01) / dim;
+  const bool   high = method.order == 4; /* takes longer steps, to stay above the error in h */
+  const double end = advection ? 0.2 : (high ? 0.025 : 0.01) / dim;
   const int    stages = !method.integrator || !strncmp(method.integrator, "rks", 3) ? 1 : 3;
   const int    steps = stages * (advection ? 1 + dim : 3);
   Linear       problem = {{dim, {points[dim]}, .sides = "P", .integrator = method.integrator},

@@ -21,14 +21,16 @@ static double Tail(const Field *field, const Wall *wall)
   return depth < 32 ? fmin(0.65, 6 * exp(-depth)) : 0;
 }
 
-/* On a line of few kernel widths, only a low degree is stable. */
+/* On a line of few kernel widths, or of few cells like the far one, only a low degree is stable. */
 static int Degree(const Field *field, const Wall *wall)
 {
-  const double widths =
-      wall->axis->line.length * fmin(field->choice[FIRST][wall->direction].alpha,
-                                     field->choice[SECOND][wall->direction].alpha);
+  const Line  *line = &wall->axis->line;
+  const double cell =
+      fabs(LineDistance(line, LineFromEnd(line, !wall->end, 0), LineFromEnd(line, !wall->end, 1)));
+  const double alpha = fmin(field->choice[FIRST][wall->direction].alpha,
+                            field->choice[SECOND][wall->direction].alpha);
 
-  return (int)PetscClipInterval((widths - 5) / 2, 0, 3);
+  return (int)PetscClipInterval((line->length * fmin(alpha, 1 / cell) - 5) / 2, 0, 3);
 }
 
 PetscErrorCode PlanPull(const Field *field, Wall *wall)
