@@ -36,7 +36,7 @@ static PetscErrorCode CompareSplits(const Settings *settings, Equation equation)
   const WorkloadSpec whole = WorkloadChoose(settings, equation, 2, 2048);
   const PetscInt     dim = whole.box.dim;
   Workload           alone, split[3];
-  Contender          sides[4];
+  Contender          sides[5];
   PetscMPIInt        rank, ranks;
 
   PetscFunctionBeginUser;
@@ -52,7 +52,9 @@ static PetscErrorCode CompareSplits(const Settings *settings, Equation equation)
   }
   if (rank == 0) PetscCall(WorkloadCreate(&whole, &alone));
   sides[dim] = (Contender){TimeStepAlone, rank == 0 ? &alone : NULL, 0};
-  PetscCall(RaceOperations(dim + 1, sides));
+  /* A core that has slept is slow at first, so an uncounted turn follows the lone rank's. */
+  sides[dim + 1] = sides[0];
+  PetscCall(RaceOperations(dim + 2, sides));
   for (PetscInt d = 0; d < dim; d++) {
     WorkloadReport("ranks", &split[d].spec);
     ReportSpeedup("one_rank", sides[d].seconds, sides[dim].seconds, ranks == 2 ? 1.7 : NO_TARGET);
