@@ -24,7 +24,8 @@ def run(program, *flags, ranks=1):
 
 
 def run_case(name, *flags):
-    return run("molt-solve", "-options_file", SOURCE / "examples" / "cases" / f"{name}.opts", *flags)
+    case = SOURCE / "examples" / "cases" / f"{name}.opts"
+    return run("molt-solve", "-options_file", case, *flags)
 
 
 @pytest.mark.parametrize("program", ["heat", "driven_wall", "wave", "drumhead"])
