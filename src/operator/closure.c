@@ -145,7 +145,7 @@ PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, V
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, View u)
+PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, View u)
 {
   enum {
     POINTS = 4
@@ -158,6 +158,11 @@ PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, View u)
   PetscFunctionBegin;
   LineNodes(&axis->line, LineFromEnd(&axis->line, end, 0), 1, first, POINTS, nodes);
   DerivativeWeights(POINTS, nodes, 0, weights);
+  derivative->end[end].distrust =
+      derivative->quadrature.conservative && derivative->quadrature.filter &&
+              derivative->weno.inverseEpsilon > 0
+          ? 0
+          : 1 / (1 + PetscSqr(PetscSqr(DerivativeAlpha(derivative) * layer)));
   PetscCall(DerivativeEndData(derivative, end, 1, &data));
   PetscCall(FaceSums(derivative->tiling.grid, axis, end, cubic, u, data));
   PetscFunctionReturn(PETSC_SUCCESS);

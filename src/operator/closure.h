@@ -24,8 +24,9 @@ PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, V
 PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio);
 
 /* For u_x, downwind, where the end's value may lie across a boundary layer: the derivative takes an
-   extrapolated one. A fit for z_b would be thrown by the layer too, so that is left at zero. */
-PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, View u);
+   extrapolated one. A layer thinner than the kernel would throw z_b too, which then fades out
+   unless a flux's filter is there to damp it. */
+PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, View u);
 
 /* Polynomials ring near a jump or a front. These cut back what a fit to u has put in an end's data,
    unless it agrees with the points next to the end. They use scratch[2 * lines]. */

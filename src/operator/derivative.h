@@ -22,6 +22,7 @@ enum {
    The rest count as zero. Downwind, u_x takes only m = 0, in place of u's end value. */
 typedef struct {
   double  a, b;
+  double  distrust; /* downwind: the share of z_b that is left out */
   int     terms, capacity;
   double *data;
 } End;

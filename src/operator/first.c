@@ -68,13 +68,12 @@ static PetscErrorCode FormZ(const Derivative *derivative, const Batch *batch, in
 {
   const int    downwind = !UpwindEnd(derivative);
   const Level  z = {downwind, source, result, sum, true};
-  const double share = 1 - derivative->carry.line;
+  const double share = (1 - derivative->carry.line) * (1 - derivative->end[downwind].distrust);
 
   PetscFunctionBegin;
   PetscCall(LevelSweep(derivative, batch, z));
   double *start = LevelStartValues(derivative, batch, downwind);
-  if (start && !derivative->end[downwind].terms)
-    AddOwnEnd(derivative, batch, downwind, share, start);
+  if (start) AddOwnEnd(derivative, batch, downwind, share, start);
   PetscCall(LevelFinish(derivative, batch, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

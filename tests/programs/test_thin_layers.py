@@ -31,6 +31,16 @@ def test_outflow_layer_hardly_overshoots(grid, q):
     assert result["max"] < 1.07
 
 
+@pytest.mark.parametrize("flow, speed, q", [
+    ("-flux_x 'u^2/4'", "(2+sin(2*x+t))/2", 1e-3), ("-velocity_x 'x-0.5+t/2'", "(x-0.5+t/2)", 0.1)])
+def test_value_at_an_outflow_keeps_third_order(flow, speed, q):
+    u = "2+sin(2*x+t)"
+    errors = [solve(f"{flow} -diffusion {q} -source '(1+2*{speed})*cos(2*x+t)+4*{q}*sin(2*x+t)' "
+                    f"-bc_value '{u}' -initial '{u}' -exact '{u}' -da_grid_x {n + 1} "
+                    f"-ts_dt {1 / n} -ts_max_time 0.5")["error_max"] for n in (128, 256)]
+    assert math.log2(errors[0] / errors[1]) > 2.7
+
+
 def test_slope_at_an_inflow_facing_a_value_on_a_coarse_grid():
     u = "sin(2*(x-t))*exp(-0.004*t)"
     result = solve(f"-velocity_x 1 -diffusion 1e-3 -da_grid_x 17 -bc_value '{u}' -bc_xlo neumann "

@@ -58,6 +58,13 @@ static PetscErrorCode FitFirst(const EndFit *fit, const Wall *wall, Derivative *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double LayerThickness(const Field *field, const Wall *wall)
+{
+  const double speed = field->choice[FIRST][wall->direction].bound;
+
+  return speed > 0 ? field->choice[SECOND][wall->direction].bound / speed : INFINITY;
+}
+
 PetscErrorCode CloseFirst(Molt molt, const Field *field, Wall *wall, Derivative *derivative,
                           Operand operand)
 {
@@ -68,7 +75,7 @@ PetscErrorCode CloseFirst(Molt molt, const Field *field, Wall *wall, Derivative 
   PetscFunctionBegin;
   if (end != UpwindEnd(derivative)) { /* a value that diffusion pins may lie across a layer */
     if (field->second[wall->direction] && wall->b == 0)
-      PetscCall(IgnoreEndValue(derivative, end, operand.v));
+      PetscCall(IgnoreEndValue(derivative, end, LayerThickness(field, wall), operand.v));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   switch (wall->closure[FIRST]) {
