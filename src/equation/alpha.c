@@ -7,14 +7,6 @@
 static const double largestNu[KINDS][MAX_LEVELS + 1] = {{0, 1024, 64, 16},
                                                         {0, 16, 4, 1.4, 1, 0.9, 0.8}};
 
-static bool HasVaryingData(const Problem *problem)
-{
-  bool varies = problem->forcing.function;
-
-  for (int side = 0; side < SIDES; side++) varies |= problem->boundary[side].data.function != NULL;
-  return varies;
-}
-
 /* The kernel's error far outweighs a fourth-order integrator's, so plain diffusion takes more
    levels. Varying data holds the walls to fourth order, and other terms hold them to third. */
 static int DefaultOrder(const Integrator *integrator, const Problem *problem, int kind, bool flows)

@@ -80,6 +80,15 @@ static inline bool IsConstant(const Problem *problem)
   return IsLinear(problem);
 }
 
+/* A forcing, or boundary data that is not a constant. */
+static inline bool HasVaryingData(const Problem *problem)
+{
+  bool varies = problem->forcing.function;
+
+  for (int side = 0; side < SIDES; side++) varies |= problem->boundary[side].data.function != NULL;
+  return varies;
+}
+
 /* The constant coefficient of lap u. */
 static inline double LaplacianCoefficient(const Problem *problem)
 {

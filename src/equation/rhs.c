@@ -26,15 +26,6 @@ static void EnterWalls(Molt molt, const Field *field)
     if (field->wall[side]) WallEnterStage(molt, field->wall[side]);
 }
 
-static void AddRate(View rate, Sum *sum)
-{
-  for (PetscInt i = 0; i < sum->points; i++) {
-    double *value = &sum->view.values[i * sum->view.stride];
-
-    *value = rate.values[i * rate.stride] + (sum->started ? *value : 0);
-  }
-}
-
 static PetscErrorCode EvaluateField(Molt molt, Field *field, PetscReal t, const double state[],
                                     double rhs[])
 {
@@ -43,10 +34,7 @@ static PetscErrorCode EvaluateField(Molt molt, Field *field, PetscReal t, const 
   Sum         sum = {FieldView(grid, rhs, field->index), grid->points, molt->mode.adds};
 
   PetscFunctionBegin;
-  if (IsWave(&field->problem)) { /* u_t is the rate field, and the terms are that field's rate */
-    AddRate(FieldView(grid, state, field->problem.rateField), &sum);
-    sum.view = FieldView(grid, rhs, field->problem.rateField);
-  }
+  if (IsWave(&field->problem)) SumStartWave(grid, &field->problem, state, rhs, &sum);
   for (int side = 0; side < SIDES; side++)
     if (field->wall[side]) PetscCall(PullTowardFarWall(molt, field, field->wall[side], u));
   PetscCall(AddSources(molt, field, t, state, &sum));

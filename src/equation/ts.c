@@ -51,14 +51,13 @@ static PetscErrorCode NextStop(TS ts, PetscReal time, PetscReal *stop)
 /* Whether something outside the present state can raise a field's speed during a step. */
 static bool IsDriven(Molt molt, const Problem *problem)
 {
-  bool nonlinear = false, fed = problem->source || problem->forcing.function;
+  bool nonlinear = false;
 
   for (int d = 0; d < molt->dim; d++) {
     if (problem->velocityFunction[d].function && !problem->steadyVelocity) return true;
     nonlinear |= HasNonlinearFlow(problem, d);
   }
-  for (int side = 0; side < SIDES; side++) fed |= problem->boundary[side].data.function != NULL;
-  return nonlinear && fed;
+  return nonlinear && (problem->source || HasVaryingData(problem));
 }
 
 /* dt = cfl / sum over the axes of speed / h. While nothing moves, the TS's own step stands. A speed

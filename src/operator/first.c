@@ -52,17 +52,22 @@ static void AddEnd(const Derivative *derivative, const Batch *batch, int end, in
   else AddLevelEnd(derivative, batch, end, p, factor, values);
 }
 
-/* Adds factor times the end values of the array that was last swept. */
-static void AddOwnEnd(const Derivative *derivative, const Batch *batch, int end, double factor,
-                      double values[])
+/* A level that is an integral, v - D v, which starts from the given share of v's own end value. */
+static PetscErrorCode FormIntegral(const Derivative *derivative, const Batch *batch, Level level,
+                                   double share)
 {
-  const double *own = (const double *)HaloEndRow(&derivative->halo, batch, end, 0);
+  const double *own = (const double *)HaloEndRow(&derivative->halo, batch, level.from, 0);
 
-  for (int l = 0; l < batch->lines; l++) values[l] += factor * own[l];
+  PetscFunctionBegin;
+  PetscCall(LevelSweep(derivative, batch, level));
+  double *start = LevelStartValues(derivative, batch, level.from);
+  for (int l = 0; l < batch->lines && start; l++) start[l] += share * own[l];
+  PetscCall(LevelFinish(derivative, batch, level));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* z = I_L w_3 + z_b exp(-alpha (b - x)). With z_b = (1 - mu) w_3(b), a
-   step longer than the crossing time stays stable. */
+/* z = I_L w_3 + z_b exp(-alpha (b - x)). With z_b = (1 - mu) w_3(b), a step longer than the
+   crossing time stays stable. */
 static PetscErrorCode FormZ(const Derivative *derivative, const Batch *batch, int source,
                             int result, int sum)
 {
@@ -70,12 +75,7 @@ static PetscErrorCode FormZ(const Derivative *derivative, const Batch *batch, in
   const Level  z = {downwind, source, result, sum, true};
   const double share = (1 - derivative->carry.line) * (1 - derivative->end[downwind].distrust);
 
-  PetscFunctionBegin;
-  PetscCall(LevelSweep(derivative, batch, z));
-  double *start = LevelStartValues(derivative, batch, downwind);
-  if (start) AddOwnEnd(derivative, batch, downwind, share, start);
-  PetscCall(LevelFinish(derivative, batch, z));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return FormIntegral(derivative, batch, z, share);
 }
 
 static void SetEndRow(const Batch *batch, int array, int end, const double values[])
@@ -155,10 +155,7 @@ static PetscErrorCode Spread(const Derivative *derivative, const Batch *batch, i
     const Level level = {n ? !UpwindEnd(derivative) : UpwindEnd(derivative), array, array, NO_ARRAY,
                          true};
 
-    PetscCall(LevelSweep(derivative, batch, level));
-    double *start = LevelStartValues(derivative, batch, level.from);
-    if (start) AddOwnEnd(derivative, batch, level.from, 1, start);
-    PetscCall(LevelFinish(derivative, batch, level));
+    PetscCall(FormIntegral(derivative, batch, level, 1));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -109,13 +109,7 @@ static PetscErrorCode EvaluateField(Molt molt, Field *field, PetscReal t, const 
     SumView(&sum);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (IsWave(&field->problem)) { /* u_t is the rate field, and the terms are that field's rate */
-    const View rate = FieldView(grid, state, field->problem.rateField);
-
-    for (ptrdiff_t i = 0; i < grid->points * rate.stride; i += rate.stride)
-      sum.view.values[i] = rate.values[i] + (sum.started ? sum.view.values[i] : 0);
-    sum.view = FieldView(grid, rhs, field->problem.rateField);
-  }
+  if (IsWave(&field->problem)) SumStartWave(grid, &field->problem, state, rhs, &sum);
   PetscCall(CutLaplacianAddTerms(molt, field, &scheme->laplacian, t, state, rhs, &sum));
   PinsSetRates(molt, field, &scheme->pins, rhs);
   PetscFunctionReturn(PETSC_SUCCESS);

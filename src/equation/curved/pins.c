@@ -1,6 +1,5 @@
 #include "equation/curved/pins.h"
 #include "equation/curved/data.h"
-#include "line/polynomial.h"
 
 PetscErrorCode PinsSetUp(Pins *pins, const Shape *shape)
 {
@@ -29,7 +28,6 @@ PetscErrorCode PinsReset(Pins *pins)
 PetscErrorCode PinsPlan(Molt molt, const Field *field, const Pins *pins, const double state[])
 {
   const PetscInt count = pins->shape->pins;
-  const double  *weights = StageWeights(&molt->integrator, molt->integrator.stages);
   const double   dt = molt->step.dt;
 
   PetscFunctionBegin;
@@ -37,14 +35,9 @@ PetscErrorCode PinsPlan(Molt molt, const Field *field, const Pins *pins, const d
   PetscCall(SampleBoundaryData(molt, field, count, pins->site, pins->jets, pins->landing[0]));
   for (PetscInt i = 0; i < count; i++) {
     const double *node = state + (ptrdiff_t)pins->shape->pin[i] * molt->dof;
-    double        value = pins->landing[0][i] - node[field->index], rate = 0;
+    double        value = pins->landing[0][i] - node[field->index], rate;
 
-    for (int r = 1; r < JET; r++) {
-      const double term = pins->jets[r * count + i];
-
-      value -= weights[r] * term;
-      rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * term / dt;
-    }
+    JetShortfall(&molt->integrator, dt, pins->jets + i, count, &value, &rate);
     pins->landing[0][i] = value / dt;
     if (IsWave(&field->problem)) pins->landing[1][i] = (rate - node[field->problem.rateField]) / dt;
   }

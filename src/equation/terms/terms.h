@@ -28,6 +28,20 @@ static inline View SumView(Sum *sum)
   return sum->view;
 }
 
+/* A wave's u_t is its rate field. Adds that, and points the sum at the rate field's own rate. */
+static inline void SumStartWave(const Grid *grid, const Problem *problem, const double state[],
+                                double rhs[], Sum *sum)
+{
+  const View rate = FieldView(grid, state, problem->rateField);
+
+  for (PetscInt i = 0; i < sum->points; i++) {
+    double *value = &sum->view.values[i * sum->view.stride];
+
+    *value = rate.values[i * rate.stride] + (sum->started ? *value : 0);
+  }
+  sum->view = FieldView(grid, rhs, problem->rateField);
+}
+
 /* ---- source.c ---- */
 
 /* Adds the source and the forcing; state has all fields. */

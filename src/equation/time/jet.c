@@ -131,6 +131,20 @@ PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow wi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void JetShortfall(const Integrator *integrator, double dt, const double jet[], PetscInt stride,
+                  double *value, double *rate)
+{
+  const double *weights = StageWeights(integrator, integrator->stages);
+
+  *rate = 0;
+  for (int r = 1; r < JET && jet; r++) {
+    const double term = jet[r * stride];
+
+    *value -= weights[r] * term;
+    *rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * term / dt;
+  }
+}
+
 /* For exp(i omega t), the ratio is (omega unit)^4. */
 double JetConvergence(const double jet[], PetscInt stride, double unit)
 {

@@ -34,6 +34,12 @@ static inline bool LooksAhead(JetWindow window)
 PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
                           PetscInt stride, double last[], bool smooth[]);
 
+/* For a point that follows the jet over one step: takes from value the change that the integrator
+   makes, and sets rate to the derivative at the step's end, less the change that it makes in that.
+   A NULL jet is a constant. */
+void JetShortfall(const Integrator *integrator, double dt, const double jet[], PetscInt stride,
+                  double *value, double *rate);
+
 /* Near 1 if a jet's first four terms fall when its step is stretched `unit` times, and near 0 if
    they grow. A series in such derivatives then diverges: the layer at the wall is not resolved. */
 double JetConvergence(const double jet[], PetscInt stride, double unit);

@@ -2,7 +2,6 @@
 #include "equation/terms/terms.h"
 #include "equation/wall/wall.h"
 #include "grid/face.h"
-#include "line/polynomial.h"
 
 PetscErrorCode WallData(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar value[],
                         void *ctx)
@@ -45,17 +44,11 @@ static double ConstantData(Molt molt, const Wall *wall)
 static void SetLanding(Molt molt, const Field *field, Wall *wall, PetscInt line, double target,
                        const double point[])
 {
-  const double  *weights = StageWeights(&molt->integrator, molt->integrator.stages);
   const double   dt = molt->step.dt;
   const PetscInt lines = wall->axis->lines;
-  double         value = target - point[field->index], rate = 0;
+  double         value = target - point[field->index], rate;
 
-  for (int r = 1; r < JET && wall->jets; r++) {
-    const double term = wall->jets[r * lines + line];
-
-    value -= weights[r] * term;
-    rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * term / dt;
-  }
+  JetShortfall(&molt->integrator, dt, wall->jets ? wall->jets + line : NULL, lines, &value, &rate);
   /* Each landing leaves round-off, which at a zero wall would shrink into denormals. */
   wall->landing[line] = fabs(value) > 1e-100 * molt->step.size ? value / dt : 0;
   if (IsWave(&field->problem))
