@@ -53,6 +53,11 @@ PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx
 /* The index on the whole line of a piece's first or last point. */
 PetscInt TilingPieceEnd(const Tiling *tiling, int piece, int end);
 
+static inline PetscInt TilingMostRows(const Tiling *tiling)
+{
+  return PetscMax(tiling->rows[0], tiling->rows[1]);
+}
+
 static inline Row *BatchArray(const Batch *batch, int tile, int array)
 {
   return batch->rows + tile * batch->tiling->tileStride + array * batch->tiling->arrayStride;

@@ -3,10 +3,12 @@
 
 #define DEFINE_KERNELS(isa)                                                                        \
   extern const SweepKernels    sweeps_##isa;                                                       \
+  extern const CompactKernels  compact_##isa;                                                      \
   extern const WenoKernels     weno_##isa;                                                         \
   extern const TransferKernels transfers_##isa;                                                    \
   extern const SegmentKernels  segments_##isa;                                                     \
-  static const Kernels isa = {#isa, &sweeps_##isa, &weno_##isa, &transfers_##isa, &segments_##isa}
+  static const Kernels         isa = {#isa,        &sweeps_##isa,    &compact_##isa,               \
+                                      &weno_##isa, &transfers_##isa, &segments_##isa}
 
 DEFINE_KERNELS(portable);
 

@@ -3,6 +3,7 @@
 #ifndef MOLT_LINE_KERNELS_H
 #define MOLT_LINE_KERNELS_H
 
+#include "line/compact.h"
 #include "line/rule.h"
 #include "line/weno.h"
 #include <stddef.h>
@@ -41,6 +42,21 @@ typedef struct {
                   Row *out);
   void (*copy)(int count, const Row *from, ptrdiff_t fromStride, Row *to, ptrdiff_t toStride);
 } SweepKernels;
+
+/* One pass of the compact rule over a tile, from one end. It finishes `level`, unless that is 0,
+   and starts the next, if there is one. */
+typedef struct {
+  PetscInt   rows;
+  int        level, from;
+  const Row *u;
+  Row       *swept;        /* r, from zero, with v's end values just outside; at last, the result */
+  const Row *start, *lack; /* E v in the first row; what r lacks in the last */
+  Row       *out[2];       /* the carries: (v - d r) / d at each end, with v zero outside */
+} CompactPass;
+
+typedef struct {
+  void (*pass)(const CompactRule *rule, CompactPass pass);
+} CompactKernels;
 
 typedef struct {
   /* Like a linear sweep. Also stores the filter's xi for each row. */
@@ -92,6 +108,7 @@ enum {
 typedef struct {
   const char            *name;
   const SweepKernels    *sweeps;
+  const CompactKernels  *compact;
   const WenoKernels     *weno;
   const TransferKernels *transfers;
   const SegmentKernels  *segments;

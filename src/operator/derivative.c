@@ -70,6 +70,7 @@ PetscErrorCode DerivativeDestroy(Derivative **handle)
     PetscCall(OneSidedRuleReset(&derivative->oneSided[end]));
   }
   PetscCall(TwoSidedRuleReset(&derivative->twoSided));
+  PetscCall(CompactRuleReset(&derivative->compact));
   PetscCall(WenoRuleReset(&derivative->weno));
   PetscCall(PetscFree(derivative->faces.x));
   PetscCall(DecayReset(&derivative->decay));
@@ -96,7 +97,7 @@ PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha)
 {
   const Tiling  *tiling = &derivative->tiling;
   const Axis    *axis = tiling->axis;
-  const PetscInt rows = PetscMax(tiling->rows[0], tiling->rows[1]);
+  const PetscInt rows = TilingMostRows(tiling);
   Decay         *decay = &derivative->decay;
 
   PetscFunctionBegin;
@@ -107,12 +108,9 @@ PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha)
   if (derivative->quadrature.nonlinear)
     PetscCall(WenoRuleSet(&derivative->weno, decay, axis->first, rows));
   CarrySetDecay(&derivative->carry, decay);
-  if (IsSecond(derivative))
-    PetscCall(TwoSidedRuleSet(&derivative->twoSided, decay, axis->first, rows));
-  else
-    for (int end = LOW; end <= HIGH; end++)
-      PetscCall(
-          OneSidedRuleSet(&derivative->oneSided[end], decay, InwardStep(end), axis->first, rows));
+  for (int end = LOW; end <= HIGH && !IsSecond(derivative); end++)
+    PetscCall(
+        OneSidedRuleSet(&derivative->oneSided[end], decay, InwardStep(end), axis->first, rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,21 +155,51 @@ void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int 
   }
 }
 
+/* A Robin end would need the derivatives of each level there. */
+static bool IsCompact(const Derivative *derivative)
+{
+  const End *end = derivative->end;
+
+  return CompactRuleSuits(&derivative->decay) && end[LOW].a * end[LOW].b == 0 &&
+         end[HIGH].a * end[HIGH].b == 0;
+}
+
+/* The rule for u_xx depends on alpha, k and the ends, which may be set in any order. */
+static PetscErrorCode ChooseSecondRule(Derivative *derivative, LevelsFn **levels)
+{
+  const Decay   *decay = &derivative->decay;
+  const PetscInt rows = TilingMostRows(&derivative->tiling);
+  CompactRule   *compact = &derivative->compact;
+
+  PetscFunctionBegin;
+  if (IsCompact(derivative)) {
+    *levels = CompactLevels;
+    if (compact->alpha != decay->alpha || compact->order != derivative->order)
+      PetscCall(CompactRuleSet(compact, decay, derivative->order, rows));
+  } else {
+    *levels = SecondDerivativeLevels;
+    if (derivative->twoSided.alpha != decay->alpha)
+      PetscCall(
+          TwoSidedRuleSet(&derivative->twoSided, decay, DerivativeAxis(derivative)->first, rows));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out)
 {
   const bool   second = IsSecond(derivative);
   const double alpha = DerivativeAlpha(derivative);
-  const int    levels = derivative->order + (!second && derivative->order == 3);
+  const int    sweeps = derivative->order + (!second && derivative->order == 3);
+  const int    flops = !second ? 19 : IsCompact(derivative) ? 12 : 23;
+  LevelsFn    *levels = FirstDerivativeLevels;
 
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(derivativeEvent[second], 0, 0, 0, 0));
+  if (second) PetscCall(ChooseSecondRule(derivative, &levels));
   out.scale *= second ? -alpha * alpha : InwardStep(UpwindEnd(derivative)) * alpha;
-  PetscCall(TilingTransform(&derivative->tiling,
-                            second ? SecondDerivativeLevels : FirstDerivativeLevels, derivative, in,
-                            out));
-  PetscCall(
-      PetscLogFlops((double)derivative->tiling.grid->points *
-                    (levels * (second ? 23 : 19) + 2 + 70 * derivative->quadrature.nonlinear)));
+  PetscCall(TilingTransform(&derivative->tiling, levels, derivative, in, out));
+  PetscCall(PetscLogFlops((double)derivative->tiling.grid->points *
+                          (sweeps * flops + 2 + 70 * derivative->quadrature.nonlinear)));
   PetscCall(PetscLogEventEnd(derivativeEvent[second], 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

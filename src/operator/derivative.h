@@ -45,6 +45,7 @@ typedef struct {
   Decay        decay;
   OneSidedRule oneSided[2]; /* by the end that the sweep starts from */
   TwoSidedRule twoSided;
+  CompactRule  compact;
   WenoRule     weno;
   Line         faces; /* for a conservative rule on a non-uniform line */
 } Derivative;
@@ -70,7 +71,7 @@ PetscErrorCode DerivativeEndData(Derivative *derivative, int end, int terms, dou
 PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out);
 
 /* The levels of each kind; ctx is the Derivative. */
-LevelsFn FirstDerivativeLevels, SecondDerivativeLevels;
+LevelsFn FirstDerivativeLevels, SecondDerivativeLevels, CompactLevels;
 
 /* Adds factor times level p's prescribed end value, or B w_p, for each of a batch's lines:
    the sum over m = p .. k of (-1)^p C(m-1, p-1) data m. Level 0 has data 0. */

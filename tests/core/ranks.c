@@ -29,6 +29,7 @@ static PetscErrorCode CheckShape(Layout layout)
       {.layout = {.sides = "P"}, .q = 1},
       {.layout = {.sides = "P", .spacing = STRETCHED}, .v = {1, -1, 0.5}, .q = 0.01},
       {.layout = {.sides = "DRNDNN"}, .q = 1, .k = {1, I}},
+      {.layout = {.sides = "NDDNDD"}, .q = 1, .k = {1, I}},
       {.layout = {.sides = "DOODRO"}, .v = {1, -2, 1}, .k = {2 * I, I}},
       {.layout = {.sides = "RDPPDN", .spacing = IRREGULAR}, .q = 0.1, .swirl = 1, .rate = I},
       {.layout = {.sides = "NDDRPP"}, .waveSpeed = 1, .k = {I, 2 * I}}};
@@ -43,7 +44,8 @@ static PetscErrorCode CheckShape(Layout layout)
     problem.layout.spacing = problems[p].layout.spacing;
     if (layout.dim == 1 && problem.q == 1) problem.k[0] = 0;
     PetscCall(Difference(problem, 1e-3, &worst));
-    PetscCall(Difference(problem, p < 4 ? 1e6 : 10, &worst));
+    if (problem.q == 1) PetscCall(Difference(problem, 0.1, &worst)); /* the compact rule */
+    PetscCall(Difference(problem, p < 5 ? 1e6 : 10, &worst));
   }
   CHECK(worst < 1e-12, "%dD, %d points in x, ranks %d x %d x %d: difference %.1e", layout.dim,
         layout.points[0], layout.ranks[0], layout.ranks[1], layout.ranks[2], worst);

@@ -49,6 +49,11 @@ static long double complex UpwindSymbol(long double theta, long double nu)
   return local / (1 - expl(-nu) * cexpl(-I * theta));
 }
 
+static long double Choose(int n, int k)
+{
+  return tgammal(n + 1) / (tgammal(k + 1) * tgammal(n - k + 1));
+}
+
 static long double complex Symbol(MoltOperatorType type, int k, long double complex right,
                                   double alpha)
 {
@@ -68,12 +73,28 @@ static long double complex Symbol(MoltOperatorType type, int k, long double comp
                                               : -1);
 }
 
+/* The compact rule is theta^2 = sum_n 2 s^n / (n^2 C(2n, n)), s = 4 sin^2(theta / 2), expanded in
+   e = s / (s + epsilon) and cut after e^k. */
+static long double CompactSymbol(int k, long double theta, long double nu, double alpha)
+{
+  const long double s = powl(2 * sinl(theta / 2), 2), epsilon = powl(2 * sinhl(nu / 2), 2);
+  long double       sum = 0;
+
+  for (int p = 1; p <= k; p++)
+    for (int n = 1; n <= p; n++)
+      sum += 2 * powl(epsilon, n) / (n * n * Choose(2 * n, n)) * Choose(p - 1, n - 1) *
+             powl(s / (s + epsilon), p);
+  return -alpha * alpha * sum / (nu * nu);
+}
+
 /* The error of each k, relative to the operator's largest symbol. */
 static PetscErrorCode CheckResolution(Run *run, Mat A, MoltOperatorType type, int axis, double nu,
                                       double *worst)
 {
   const int                 points = run->layout.points[axis], waves = points / 5;
-  const long double complex right = UpwindSymbol(2 * PETSC_PI * waves / points, nu);
+  const long double         theta = 2 * PETSC_PI * waves / points;
+  const int                 compact = type == MOLT_OPERATOR_DXX && nu <= 0.5 && nu * points >= 1;
+  const long double complex right = UpwindSymbol(theta, nu);
   const long double complex shortest = UpwindSymbol(PETSC_PI, nu);
   Mode                      mode = {run->layout.dim, axis, 2 * PETSC_PI * waves, 1};
   Vec                       product, expected;
@@ -87,7 +108,8 @@ static PetscErrorCode CheckResolution(Run *run, Mat A, MoltOperatorType type, in
 
     PetscCall(MoltOperatorSetOrder(A, k));
     PetscCall(MatMult(A, run->u, product));
-    mode.factor = Symbol(type, k, right, nu * points);
+    mode.factor =
+        compact ? CompactSymbol(k, theta, nu, nu * points) : Symbol(type, k, right, nu * points);
     PetscCall(MoltProjectFunction(run->molt, MOLT_ALL_FIELDS, 0, ModeValues, &mode, expected));
     PetscCall(VecAXPY(product, -1, expected));
     PetscCall(VecNorm(product, NORM_INFINITY, &error));
@@ -99,9 +121,43 @@ static PetscErrorCode CheckResolution(Run *run, Mat A, MoltOperatorType type, in
   PetscFunctionReturn(0);
 }
 
+/* The compact rule has the error of the exact kernel, d^k with d = kappa^2 / (alpha^2 +
+   kappa^2). Here d = 1/4 or so. */
+static PetscErrorCode CheckKernelError(double nu)
+{
+  const Layout layout = {.points = {400}, .sides = "P"};
+  const double alpha = nu * 400, kappa = 2 * PETSC_PI * round(alpha / (2 * PETSC_PI * sqrt(3)));
+  Mode         mode = {1, 0, kappa, 1};
+  Run          run;
+  Mat          A;
+  Vec          product;
+
+  PetscFunctionBeginUser;
+  PetscCall(RunCreate(layout, &run));
+  PetscCall(MoltOperatorCreate(run.da, 0, MOLT_OPERATOR_DXX, &A));
+  PetscCall(MoltOperatorSetAlpha(A, alpha));
+  PetscCall(VecDuplicate(run.u, &product));
+  PetscCall(MoltProjectFunction(run.molt, 0, 0, ModeValues, &mode, run.u));
+  for (int k = 1; k <= 6; k++) {
+    const double expected = pow(kappa * kappa / (alpha * alpha + kappa * kappa), k);
+    double       error;
+
+    PetscCall(MoltOperatorSetOrder(A, k));
+    PetscCall(MatMult(A, run.u, product));
+    PetscCall(VecAYPX(product, 1 / (kappa * kappa), run.u));
+    PetscCall(VecNorm(product, NORM_INFINITY, &error));
+    CHECK(fabs(error / expected - 1) < 0.01, "alpha h = %g, k = %d: error %.4e, not %.4e", nu, k,
+          error, expected);
+  }
+  PetscCall(VecDestroy(&product));
+  PetscCall(MatDestroy(&A));
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunTests(void)
 {
-  const double resolutions[] = {1e-8, 1e-4, 0.03, 0.9, 1.1, 20, 1e4, 1e8};
+  const double resolutions[] = {1e-8, 1e-4, 0.002, 0.03, 0.5, 0.51, 0.9, 1.1, 20, 1e4, 1e8};
   const Layout layouts[] = {{.points = {7}},
                             {.points = {1003}}, /* folded across the lanes */
                             {.points = {700}, .fields = 2},
@@ -129,5 +185,7 @@ PetscErrorCode RunTests(void)
       }
     PetscCall(RunDestroy(&run));
   }
+  PetscCall(CheckKernelError(0.03));
+  PetscCall(CheckKernelError(0.5));
   PetscFunctionReturn(0);
 }

@@ -7,9 +7,6 @@ enum {
   WIDTH = 2 * GHOSTS + 1
 };
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): v is being declared
-#define FOR_EACH_IN_GROUP(v) _Pragma("GCC unroll 2") for (int v = 0; (v) < GROUP; (v)++)
-
 SPECIALISED void Slide(int width, Vector window[], Vector next)
 {
   for (int j = 0; j + 1 < width; j++) window[j] = window[j + 1];

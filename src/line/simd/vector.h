@@ -17,6 +17,10 @@ enum {
 // NOLINTNEXTLINE(bugprone-macro-parentheses): v is being declared
 #define FOR_EACH_VECTOR(v) _Pragma("GCC unroll 8") for (int v = 0; (v) < VECTORS; (v)++)
 
+/* The same over the GROUP vectors that a file takes at a time. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): v is being declared
+#define FOR_EACH_IN_GROUP(v) _Pragma("GCC unroll 2") for (int v = 0; (v) < GROUP; (v)++)
+
 /* A loop that is written once and specialised by constant arguments. */
 #define SPECIALISED static inline __attribute__((always_inline))
 

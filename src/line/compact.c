@@ -1,0 +1,82 @@
+#include "line/compact.h"
+#include "line/polynomial.h"
+
+/* Up to this alpha h, the error is within 1% of the exact kernel's. On a line
+   shorter than the kernel, the carries would cancel. */
+bool CompactRuleSuits(const Decay *decay)
+{
+  return !decay->line->x && decay->nu <= 0.5 && decay->alpha * decay->line->length >= 1;
+}
+
+/* The second difference is 2 cosh(h d/dx) - 2. */
+static void FindSeriesOfE(double nu, double decay, int terms, EvenSeries e)
+{
+  EvenSeries difference = {0};
+
+  for (int m = 1; m < terms; m++) difference[m] = 2 * pow(nu, 2 * m) / Factorial(2 * m);
+  for (int m = 0; m < terms; m++) {
+    e[m] = -difference[m];
+    for (int j = 1; j < m; j++) e[m] += decay * difference[j] * e[m - j];
+    e[m] /= PetscSqr(1 - decay);
+  }
+}
+
+/* E^p starts at the 2p-th derivative, so each gamma_p cancels what the lower powers leave there. */
+static void FindWeights(const EvenSeries e, CompactRule *rule)
+{
+  EvenSeries power = {1}, lacking = {0, -1};
+
+  for (int p = 1; p <= rule->order; p++) {
+    MultiplyPolynomial(rule->order + 1, power, rule->order + 1, e);
+    const double gamma = lacking[p] / power[p];
+
+    for (int m = p; m <= rule->order; m++) lacking[m] -= gamma * power[m];
+    rule->weight[rule->order + 1 - p] = gamma;
+  }
+}
+
+/* The centred difference is 2 sinh(h d/dx). */
+static void FindEndSeries(const EvenSeries e, double spacing, CompactRule *rule)
+{
+  const int  terms = rule->order + 1;
+  EvenSeries level = {0}, centred;
+
+  for (int m = 0; m < terms; m++)
+    centred[m] = 2 * spacing * pow(rule->alpha * spacing, 2 * m) / Factorial(2 * m + 1);
+  for (int p = 1; p <= rule->order; p++) {
+    double *value = rule->value[p], *slope = rule->slope[p];
+
+    level[0] = rule->weight[p];
+    for (int m = 0; m < terms; m++) value[m] = level[m];
+    MultiplyPolynomial(terms, value, terms, e);
+    for (int m = 0; m < terms; m++) {
+      slope[m] = level[m] - rule->decay * value[m];
+      level[m] = value[m];
+    }
+    MultiplyPolynomial(terms, slope, terms, centred);
+  }
+}
+
+PetscErrorCode CompactRuleSet(CompactRule *rule, const Decay *decay, int order, PetscInt rows)
+{
+  const double spacing = decay->line->meanSpacing;
+  EvenSeries   e;
+
+  PetscFunctionBegin;
+  if (!rule->fade) PetscCall(PetscMalloc1(rows, &rule->fade));
+  rule->alpha = decay->alpha;
+  rule->decay = exp(-decay->nu);
+  rule->order = order;
+  FindSeriesOfE(decay->alpha * spacing, rule->decay, order + 1, e);
+  FindWeights(e, rule);
+  FindEndSeries(e, spacing, rule);
+  for (PetscInt i = 0; i < rows; i++) rule->fade[i] = DecayFactor(decay, 0, i);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CompactRuleReset(CompactRule *rule)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(rule->fade));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

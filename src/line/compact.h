@@ -1,0 +1,36 @@
+/* u_xx on a uniform line whose kernel spans several cells. With d = exp(-alpha h), the operator
+
+     E = -(second difference) / ((1 - d)^2 - d (second difference))
+
+   has D_0's kernel and is a multiple of D_0 to fourth order. It needs no quadrature, for it is two
+   recurrences on differences, in either order:
+
+     r_i = d r_(i-1) + v_i - v_(i-1),    (E v)_i = d (E v)_(i+1) + r_i - r_(i+1).
+
+   The sum of gamma_p E^p u takes the place of w_1 + ... + w_k. Its weights make it agree with
+   -u_xx / alpha^2 through the 2k-th derivative, as that sum does. */
+#ifndef MOLT_LINE_COMPACT_H
+#define MOLT_LINE_COMPACT_H
+
+#include "line/line.h"
+
+/* An operator, by its weights on d^2m / dx^2m / alpha^2m. */
+typedef double EvenSeries[MAX_LEVELS + 1];
+
+/* By Horner's rule, level p finds E v_p, where v_p = E v_(p-1) + weight[p] u. */
+typedef struct {
+  double     alpha, decay;
+  int        order;
+  double     weight[MAX_LEVELS + 1];
+  EvenSeries value[MAX_LEVELS + 1]; /* of u, gives E v_p */
+  EvenSeries slope[MAX_LEVELS + 1]; /* of u_x, gives z_(i+1) - z_(i-1), with z = v_p - d E v_p */
+  double    *fade;                  /* d^i */
+} CompactRule;
+
+bool CompactRuleSuits(const Decay *decay);
+
+/* For pieces of up to `rows` points. Only the first call allocates. */
+PetscErrorCode CompactRuleSet(CompactRule *rule, const Decay *decay, int order, PetscInt rows);
+PetscErrorCode CompactRuleReset(CompactRule *rule);
+
+#endif
