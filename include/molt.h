@@ -32,6 +32,10 @@ typedef struct _p_Molt *Molt;
 #define MOLT_TSSSPRK33  "rk33"
 #define MOLT_TSSSPEULER "euler"
 
+/* A value that Molt adds to -ts_type: fourth order in 26 stages, with a long stability interval.
+   It takes diffusion to a given error in fewer evaluations than rk104, but it is not SSP. */
+#define MOLT_TSDIFFUSIVE "diffusive"
+
 typedef enum {
   MOLT_SIDE_ALL = -1, /* every side that is not periodic */
   MOLT_SIDE_XLO,
@@ -94,8 +98,8 @@ typedef PetscErrorCode MoltDerivativeFn(PetscInt order, PetscInt n, PetscReal t,
 
 /* ---- The object ---- */
 
-/* Registers Molt's log events and -ts_ssp_type values. The constructors call it; call it yourself
-   only if TSSetFromOptions() comes before them. Not collective. */
+/* Registers Molt's log events and integrators. The constructors call it; call it yourself only if
+   TSSetFromOptions() or TSSetType() comes before them. Not collective. */
 MOLT_EXTERN PetscErrorCode MoltInitializePackage(void);
 
 /* Creates an equation with no terms on a DMDA that is set up. The DMDA's coordinates, uniform or

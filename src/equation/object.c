@@ -34,6 +34,7 @@ PetscErrorCode MoltInitializePackage(void)
   PetscCall(PetscLogEventRegister("MoltDx", moltClassId, &derivativeEvent[FIRST]));
   PetscCall(PetscLogEventRegister("MoltDxx", moltClassId, &derivativeEvent[SECOND]));
   PetscCall(RegisterSSPMethods());
+  PetscCall(RegisterDiffusiveMethod());
   PetscCall(PetscCitationsRegister(citation, &cited));
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscFunctionReturn(PETSC_SUCCESS);

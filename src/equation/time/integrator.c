@@ -1,5 +1,6 @@
 #include "equation/time/integrator.h"
 #include "line/polynomial.h"
+#include "molt.h"
 
 /* The TS's type, subtype and stage count. */
 typedef struct {
@@ -10,15 +11,16 @@ typedef struct {
 
 static PetscErrorCode GetMethod(TS ts, Method *method)
 {
-  PetscBool isSSP, isRK, isEuler;
+  PetscBool isSSP, isRK, hasNoSubtype;
 
   PetscFunctionBegin;
   PetscCall(TSGetType(ts, &method->type));
   PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSSSP, &isSSP));
   PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSRK, &isRK));
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSEULER, &isEuler));
-  PetscCheck(isSSP || isRK || isEuler, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
-             "Molt needs an explicit integrator (-ts_type ssp, rk or euler), not %s",
+  PetscCall(
+      PetscObjectTypeCompareAny((PetscObject)ts, &hasNoSubtype, TSEULER, MOLT_TSDIFFUSIVE, ""));
+  PetscCheck(isSSP || isRK || hasNoSubtype, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
+             "Molt needs an explicit integrator (-ts_type ssp, diffusive, rk or euler), not %s",
              method->type ? method->type : "a TS with no type");
   if (isRK) PetscCall(TSRKGetType(ts, &method->subtype));
   if (isSSP) PetscCall(TSSSPGetType(ts, &method->subtype));

@@ -28,8 +28,9 @@ typedef struct {
 PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed);
 PetscErrorCode IntegratorReset(Integrator *integrator);
 
-/* Adds rk33 and euler to TSSSP. */
+/* Add rk33 and euler to TSSSP, and the type MOLT_TSDIFFUSIVE to TS. */
 PetscErrorCode RegisterSSPMethods(void);
+PetscErrorCode RegisterDiffusiveMethod(void);
 
 static inline const double *StageWeights(const Integrator *integrator, int stage)
 {

@@ -1,0 +1,122 @@
+/* A fourth-order Runge-Kutta method for diffusion. Its 26 stages are stable on [-88, 0], which lets
+   beta be seven times that of rk104. docs/method.md says how the coefficients were found. */
+#include "equation/time/integrator.h"
+#include "molt.h"
+#include <petsc/private/tsimpl.h>
+
+/* v += dt (own F(v) + previous F(the stage before)), starting from v = u. */
+typedef struct {
+  double own, previous;
+} Stage;
+
+static const Stage stages[] = {
+    {0.018263864051510325, 0},
+    {0.011927101250855556, 0},
+    {0.09695458013763378, 0},
+    {0.014307283319209557, 0},
+    {0.020340124923503185, 0},
+    {0.050281468903522065, 0},
+    {0.011464309060737391, 0},
+    {0.031500164654943756, 0},
+    {-0.12434903986117574, 0},
+    {-0.20762315567611436, 0.48253579024585},
+    {0.011646385277613969, 0},
+    {0.015340168886738175, 0},
+    {0.08440725450533822, 0},
+    {0.046649566251676496, -0.3882859210393794},
+    {0.08184642460664611, 0.4324144096239733},
+    {0.013482661800856733, 0},
+    {0.012316270955244056, 0},
+    {-0.13681375440981927, 0},
+    {-0.1517830322251825, 0.2187530822454764},
+    {0.01663391118998365, 0},
+    {0.02659597906980695, 0},
+    {0.011374760606342247, 0},
+    {0.28515108487966206, 0},
+    {0.0718563940605706, -0.10865447936823305},
+    {0.012828150217239645, 0},
+    {0.03863819185497006, 0},
+};
+
+static PetscErrorCode TakeStages(TS ts, Vec v, Vec f, Vec previousF)
+{
+  double when = 0;
+
+  PetscFunctionBegin;
+  for (const Stage *stage = stages; stage < stages + PETSC_STATIC_ARRAY_LENGTH(stages); stage++) {
+    const double dt = ts->time_step, time = ts->ptime + when * dt;
+
+    if (stage->previous != 0) {
+      Vec spare = previousF;
+
+      previousF = f;
+      f = spare;
+    }
+    PetscCall(TSPreStage(ts, time));
+    PetscCall(TSComputeRHSFunction(ts, time, v, f));
+    if (stage->previous == 0) PetscCall(VecAXPY(v, stage->own * dt, f));
+    else PetscCall(VecAXPBYPCZ(v, stage->own * dt, stage->previous * dt, 1, f, previousF));
+    when += stage->own + stage->previous;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The adaptor applies the user's domain check, and shortens the last steps to land on a time. */
+static PetscErrorCode Accept(TS ts, Vec v)
+{
+  const PetscReal end = ts->ptime + ts->time_step;
+  PetscReal       next;
+  PetscBool       accepted;
+
+  PetscFunctionBegin;
+  PetscCall(TSPostStage(ts, end, 0, &v));
+  PetscCall(TSAdaptCheckStage(ts->adapt, ts, end, v, &accepted));
+  if (accepted) PetscCall(TSAdaptChoose(ts->adapt, ts, ts->time_step, NULL, &next, &accepted));
+  if (!accepted) {
+    ts->reason = TS_DIVERGED_STEP_REJECTED;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(VecCopy(v, ts->vec_sol));
+  ts->ptime = end;
+  ts->time_step = next;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Step(TS ts)
+{
+  DM  dm;
+  Vec work[3];
+
+  PetscFunctionBegin;
+  PetscCall(TSGetDM(ts, &dm));
+  for (int i = 0; i < 3; i++) PetscCall(DMGetGlobalVector(dm, &work[i]));
+  PetscCall(VecCopy(ts->vec_sol, work[0]));
+  PetscCall(TakeStages(ts, work[0], work[1], work[2]));
+  PetscCall(Accept(ts, work[0]));
+  for (int i = 0; i < 3; i++) PetscCall(DMRestoreGlobalVector(dm, &work[i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(TS ts)
+{
+  TSAdapt adapt;
+
+  PetscFunctionBegin;
+  PetscCall(TSCheckImplicitTerm(ts));
+  PetscCall(TSGetAdapt(ts, &adapt));
+  PetscCall(TSAdaptCandidatesClear(adapt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Create(TS ts)
+{
+  ts->ops->setup = SetUp;
+  ts->ops->step = Step;
+  ts->default_adapt_type = TSADAPTNONE;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode RegisterDiffusiveMethod(void)
+{
+  return TSRegister(MOLT_TSDIFFUSIVE, Create);
+}
