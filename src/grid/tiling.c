@@ -23,6 +23,32 @@ static int MessageTiles(const Axis *axis, int arrays)
   return (int)PetscClipInterval(fitting, 1, MAX_BATCH_TILES);
 }
 
+/* Neighbours lie about half a page out of phase, or loads would falsely wait for stores. */
+static ptrdiff_t OutOfPhase(ptrdiff_t rows)
+{
+  return (rows + PAGE_ROWS - 1) / PAGE_ROWS * PAGE_ROWS + PAGE_ROWS / 2 + 1;
+}
+
+/* A load's results come first, and its inputs one batch later. So a result takes the place of an
+   input that has just been used, and is still in cache. The other arrays serve each batch in turn.
+ */
+static void LayOut(Tiling *tiling)
+{
+  const ptrdiff_t rows = tiling->rows[0] + 2 * GHOSTS;
+  const ptrdiff_t stride = tiling->folded ? rows : OutOfPhase(rows);
+  const ptrdiff_t last = tiling->rows[1] + 2 * GHOSTS;
+  const ptrdiff_t batch = OutOfPhase((tiling->batchTiles - 1) * stride + last);
+
+  tiling->tileStride = stride;
+  tiling->arrayStart[1] = 0;
+  tiling->arrayStart[0] = batch;
+  tiling->workspaceRows = 2 * batch + (tiling->loadTiles - tiling->batchTiles) * stride;
+  for (int array = 2; array < tiling->arrays; array++) {
+    tiling->arrayStart[array] = tiling->workspaceRows;
+    tiling->workspaceRows += batch;
+  }
+}
+
 PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays)
 {
   const Axis *axis = &grid->axis[direction];
@@ -54,13 +80,7 @@ PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays
     if (axis->inner > 1)
       tiling->loadTiles *= (int)CeilDivide(PetscMin(STRIDED_LOAD_TILES, tiles), tiling->batchTiles);
   }
-  /* Arrays lie about half a page out of phase, or loads would falsely wait for stores. */
-  tiling->arrayStride = CeilDivide(tiling->rows[0] + 2 * GHOSTS, PAGE_ROWS) * PAGE_ROWS + 17;
-  tiling->tileStride = arrays * tiling->arrayStride;
-  if (tiling->folded) { /* the short tile follows the long one in each array */
-    tiling->tileStride = tiling->rows[0] + 2 * GHOSTS;
-    tiling->arrayStride += 2 * PAGE_ROWS;
-  }
+  LayOut(tiling);
   PetscCall(PetscMalloc1(tiling->loadTiles, &tiling->map));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,13 +99,19 @@ PetscInt TilingPieceEnd(const Tiling *tiling, int piece, int end)
   return end == LOW ? first : first + tiling->rows[piece == LANES] - 1;
 }
 
-static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, int maxTiles, Row *rows)
+/* Up to maxTiles tiles, which are those from firstTile on in their load. */
+static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, int firstTile, int maxTiles,
+                       Row *rows)
 {
   const int   lines = (int)PetscMin(tiling->axis->lines - firstLine, maxTiles * LANES);
-  const Batch whole = {tiling, firstLine, lines, (int)CeilDivide(lines, LANES), lines, rows};
-  const Batch folded = {tiling, firstLine, 1, 2, MAX_PIECES, rows};
+  const Batch whole = {tiling, firstLine, lines, (int)CeilDivide(lines, LANES), lines, {NULL}};
+  const Batch folded = {tiling, firstLine, 1, 2, MAX_PIECES, {NULL}};
+  Batch       batch = tiling->folded ? folded : whole;
 
-  return tiling->folded ? folded : whole;
+  for (int array = 0; array < tiling->arrays; array++)
+    batch.array[array] =
+        rows + tiling->arrayStart[array] + (array < 2 ? firstTile * tiling->tileStride : 0);
+  return batch;
 }
 
 static void MapTiles(const Batch *batch, ptrdiff_t stride)
@@ -139,11 +165,11 @@ static PetscErrorCode TransformLoads(const Tiling *tiling, Row *rows, LevelsFn *
 {
   PetscFunctionBegin;
   for (PetscInt line = 0; line < tiling->axis->lines;) {
-    const Batch load = MakeBatch(tiling, line, tiling->loadTiles, rows);
+    const Batch load = MakeBatch(tiling, line, 0, tiling->loadTiles, rows);
 
     Load(&load, in);
     for (int t = 0; t < load.tiles; t += tiling->batchTiles) {
-      const Batch batch = MakeBatch(tiling, line, tiling->batchTiles, BatchArray(&load, t, 0));
+      const Batch batch = MakeBatch(tiling, line, t, tiling->batchTiles, rows);
 
       PetscCall(levels(&batch, ctx));
       line += batch.lines;
@@ -156,11 +182,10 @@ static PetscErrorCode TransformLoads(const Tiling *tiling, Row *rows, LevelsFn *
 PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx, View in,
                                Target out)
 {
-  const size_t arrays = (size_t)tiling->arrays * (tiling->folded ? 1 : tiling->loadTiles);
-  Row         *workspace;
+  Row *workspace;
 
   PetscFunctionBegin;
-  PetscCall(GridWorkspace(tiling->grid, arrays * tiling->arrayStride, &workspace));
+  PetscCall(GridWorkspace(tiling->grid, tiling->workspaceRows, &workspace));
   const unsigned       state = FlushDenormalsBegin();
   const PetscErrorCode error = TransformLoads(tiling, workspace + GHOSTS, levels, ctx, in, out);
   FlushDenormalsEnd(state);

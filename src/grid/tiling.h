@@ -9,7 +9,8 @@
 #include "grid/grid.h"
 
 enum {
-  MAX_PIECES = LANES + 1
+  MAX_PIECES = LANES + 1,
+  MAX_ARRAYS = 5
 };
 
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
   PetscInt    rows[2];    /* in a tile; in a folded line's second tile */
   int         loadTiles;  /* moved to and from the field together */
   int         batchTiles; /* swept together: on one rank one tile, otherwise enough for a message */
-  ptrdiff_t   arrayStride, tileStride;
+  ptrdiff_t   tileStride, arrayStart[MAX_ARRAYS], workspaceRows;
   TileMap    *map;
 } Tiling;
 
@@ -30,7 +31,7 @@ typedef struct {
   const Tiling *tiling;
   PetscInt      firstLine;
   int           lines, tiles, slots;
-  Row          *rows;
+  Row          *array[MAX_ARRAYS]; /* of the first tile */
 } Batch;
 
 /* Turns a batch's array 0 into the result, in array 1. */
@@ -60,7 +61,7 @@ static inline PetscInt TilingMostRows(const Tiling *tiling)
 
 static inline Row *BatchArray(const Batch *batch, int tile, int array)
 {
-  return batch->rows + tile * batch->tiling->tileStride + array * batch->tiling->arrayStride;
+  return batch->array[array] + tile * batch->tiling->tileStride;
 }
 
 static inline PetscInt BatchRows(const Batch *batch, int tile)
