@@ -5,7 +5,6 @@ enum {
   FOLD_FROM_ROWS = 8 * LANES,
   CACHE_BYTES = 1 << 20, /* a batch should stay in a core's second-level cache */
   MAX_BATCH_TILES = 64,
-  STRIDED_LOAD_TILES = 4, /* 512 bytes of each row of the field */
   PAGE_ROWS = 4096 / sizeof(Row),
 };
 
@@ -21,6 +20,13 @@ static int MessageTiles(const Axis *axis, int arrays)
   const PetscInt fitting = CACHE_BYTES / (PetscInt)sizeof(Row) / arrays / meanRows;
 
   return (int)PetscClipInterval(fitting, 1, MAX_BATCH_TILES);
+}
+
+/* Lines that lie side by side are moved in runs of 512 bytes, or twice that if they fit in cache.
+ */
+static PetscInt StridedLoadTiles(const Axis *axis)
+{
+  return 8 * axis->rows <= CACHE_BYTES / (PetscInt)sizeof(Row) ? 8 : 4;
 }
 
 /* Neighbours lie about half a page out of phase, or loads would falsely wait for stores. */
@@ -78,7 +84,8 @@ PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays
     tiling->batchTiles = axis->size > 1 ? PetscMin(MessageTiles(axis, arrays), tiles) : 1;
     tiling->loadTiles = tiling->batchTiles;
     if (axis->inner > 1)
-      tiling->loadTiles *= (int)CeilDivide(PetscMin(STRIDED_LOAD_TILES, tiles), tiling->batchTiles);
+      tiling->loadTiles *=
+          (int)CeilDivide(PetscMin(StridedLoadTiles(axis), tiles), tiling->batchTiles);
   }
   LayOut(tiling);
   PetscCall(PetscMalloc1(tiling->loadTiles, &tiling->map));

@@ -2,7 +2,8 @@
 #include "line/simd/vector.h"
 
 enum {
-  PREFETCH_ROWS = 8
+  PREFETCH_ROWS = 16,
+  SHORT_ROWS = 2048
 };
 
 #if SIMD_WIDTH == 8
@@ -40,6 +41,12 @@ SPECIALISED void Transpose(Vector m[SIMD_WIDTH])
 #if SIMD_WIDTH >= 8
   SWAP_BLOCKS(m, 4)
 #endif
+}
+
+/* Into the second-level cache, which can have more requests under way than the first. */
+SPECIALISED void Prefetch(const double *address)
+{
+  __builtin_prefetch(address, 0, 2);
 }
 
 typedef enum {
@@ -97,29 +104,38 @@ SPECIALISED void MoveScattered(Motion motion, const TileMap *map, PetscInt first
   }
 }
 
-/* Each line is contiguous: transposes square blocks. */
+/* Each line is contiguous: transposes square blocks. Short lines end before the processor sees a
+   stream in them, so the next ones are fetched ahead. A block is read whole before it is written,
+   since lines that lie a multiple of a page apart would falsely wait for each other. */
 SPECIALISED void MoveTransposed(Motion motion, ptrdiff_t apart, const TileMap *map, PetscInt rows,
                                 double scale, double *field, Row *tile)
 {
-  const PetscInt whole = rows - rows % SIMD_WIDTH;
+  const PetscInt  whole = rows - rows % SIMD_WIDTH;
+  const ptrdiff_t ahead = rows < SHORT_ROWS ? map->offset[SIMD_WIDTH] - map->offset[0] : 0;
 
   for (int v = 0; v < VECTORS; v++) {
     double *line[SIMD_WIDTH];
 
     for (int l = 0; l < SIMD_WIDTH; l++) line[l] = field + map->offset[v * SIMD_WIDTH + l];
     for (PetscInt i = 0; i < whole; i += SIMD_WIDTH) {
-      Vector block[SIMD_WIDTH];
+      Vector present[SIMD_WIDTH], block[SIMD_WIDTH];
 
 #pragma GCC unroll 8
       for (int l = 0; l < SIMD_WIDTH; l++) {
-        if (motion == LOAD) MoveVector(LOAD, apart, scale, line[l] + i * apart, &block[l]);
+        Prefetch(line[l] + i * apart + ahead);
+        if (motion != STORE) MoveVector(LOAD, apart, 1, line[l] + i * apart, &present[l]);
+        if (motion == LOAD) block[l] = present[l];
         else block[l] = AT(tile + i + l, v);
       }
       Transpose(block);
 #pragma GCC unroll 8
       for (int l = 0; l < SIMD_WIDTH; l++) {
         if (motion == LOAD) AT(tile + i + l, v) = block[l];
-        else MoveVector(motion, apart, scale, line[l] + i * apart, &block[l]);
+        else {
+          block[l] *= scale;
+          if (motion == ADD) block[l] += present[l];
+          MoveVector(STORE, apart, 1, line[l] + i * apart, &block[l]);
+        }
       }
     }
   }
@@ -140,13 +156,12 @@ SPECIALISED void MoveAdjacent(Motion motion, ptrdiff_t apart, int count, const T
     for (ptrdiff_t t = 0; t < count; t++) {
       double *lanes = row + t * LANES * apart;
 
-      for (ptrdiff_t l = 0; l < LANES * apart; l += LANES / 2)
-        __builtin_prefetch(lanes + ahead + l);
+      for (ptrdiff_t l = 0; l < LANES * apart; l += LANES / 2) Prefetch(lanes + ahead + l);
       FOR_EACH_VECTOR (v)
         MoveVector(motion, apart, scale, lanes + apart * v * SIMD_WIDTH,
                    &AT(tiles + t * tileStride + i, v));
     }
-    __builtin_prefetch(row + ahead + apart * count * LANES - 1);
+    Prefetch(row + ahead + apart * count * LANES - 1);
   }
 }
 
