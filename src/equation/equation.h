@@ -66,14 +66,6 @@ typedef struct {
   double size;      /* max |u| at the step's start */
 } Step;
 
-/* The work arrays: a derivative's input and output, and the one-sided gradients by axis and end. */
-enum {
-  WORK_INPUT,
-  WORK_OUTPUT,
-  WORK_GRADIENT,
-  WORK_ARRAYS = WORK_GRADIENT + SIDES
-};
-
 struct _p_Molt {
   PETSCHEADER(int);
   DM            da;
@@ -90,9 +82,9 @@ struct _p_Molt {
   Mode       mode;
   PetscInt   evaluations;
   bool       viewed, warned, boundaryChanged;
-  double    *state; /* a copy of u, for a stage whose boundary values must be mended */
   double    *wallScratch;
-  double    *work[WORK_ARRAYS]; /* one value per point each, allocated when first needed */
+  double    *work; /* for one term at a time */
+  ptrdiff_t  workSize;
 };
 
 extern PetscClassId  moltClassId;
@@ -118,7 +110,9 @@ PetscErrorCode CheckAxis(Molt molt, PetscInt axis);
 PetscErrorCode EnsureGrid(Molt molt);
 PetscErrorCode EnsureSchemes(Molt molt);
 PetscErrorCode DestroySchemes(Molt molt);
-PetscErrorCode WorkArray(Molt molt, int which, double **array);
+
+/* Scratch values, valid until the next call. */
+PetscErrorCode WorkArray(Molt molt, ptrdiff_t size, double **array);
 
 /* ---- alpha.c ---- */
 

@@ -3,23 +3,6 @@
 #include "equation/terms/terms.h"
 #include "equation/wall/wall.h"
 
-/* Leaves state as it is if its pinned points have the stage's data, and otherwise points it at a
-   copy that does. */
-static PetscErrorCode MendPins(Molt molt, const Field *field, const double **state)
-{
-  const Grid  *grid = molt->grid;
-  const double tolerance = molt->mode.frozen ? 0 : 1e-14 * molt->step.size;
-
-  PetscFunctionBegin;
-  if (PinsHold(field, FieldView(grid, *state, field->index), tolerance))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  if (!molt->state) PetscCall(PetscMalloc1(grid->points * grid->dof, &molt->state));
-  PetscCall(PetscArraycpy(molt->state, *state, grid->points * grid->dof));
-  *state = molt->state;
-  SetPinnedValues(field, FieldView(grid, molt->state, field->index));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static void EnterWalls(Molt molt, const Field *field)
 {
   for (int side = 0; side < SIDES; side++)
@@ -37,26 +20,40 @@ static PetscErrorCode EvaluateField(Molt molt, Field *field, PetscReal t, const 
   if (IsWave(&field->problem)) SumStartWave(grid, &field->problem, state, rhs, &sum);
   for (int side = 0; side < SIDES; side++)
     if (field->wall[side]) PetscCall(PullTowardFarWall(molt, field, field->wall[side], u));
-  PetscCall(AddSources(molt, field, t, state, &sum));
   PetscCall(AddFlow(molt, field, t, u, &sum));
+  PetscCall(AddSources(molt, field, t, state, &sum));
   PetscCall(AddLaplacian(molt, field, u, &sum));
   SumView(&sum);
   SetPinnedRates(molt, field, rhs);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode EvaluateBox(Molt molt, PetscReal t, const double state[], double rhs[])
+static PetscErrorCode EvaluateFields(Molt molt, PetscReal t, const double state[], double rhs[])
 {
   Field *const end = molt->fields + molt->dof;
+  const double tolerance = molt->mode.frozen ? 0 : 1e-14 * molt->step.size;
 
   PetscFunctionBegin;
   for (Field *field = molt->fields; field < end; field++) {
+    const View u = FieldView(molt->grid, state, field->index);
+
     EnterWalls(molt, field);
     if (molt->step.stage != 0 && !molt->mode.frozen) PetscCall(UpdateBounds(molt, field, t, state));
-    PetscCall(MendPins(molt, field, &state));
+    if (!PinsHold(field, u, tolerance)) HoldPins(field, u);
   }
   for (Field *field = molt->fields; field < end; field++)
     if (field->problem.rateOf == NO_FIELD) PetscCall(EvaluateField(molt, field, t, state, rhs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The state is put back even if a callback fails. */
+static PetscErrorCode EvaluateBox(Molt molt, PetscReal t, const double state[], double rhs[])
+{
+  PetscFunctionBegin;
+  const PetscErrorCode error = EvaluateFields(molt, t, state, rhs);
+  for (const Field *field = molt->fields; field < molt->fields + molt->dof; field++)
+    ReleasePins(field, FieldView(molt->grid, state, field->index));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

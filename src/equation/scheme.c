@@ -94,18 +94,23 @@ PetscErrorCode DestroySchemes(Molt molt)
     PetscCall(PetscMemzero(field->choice, sizeof field->choice));
     PetscCall(PetscMemzero(&field->budget, sizeof field->budget));
   }
-  for (int w = 0; w < WORK_ARRAYS; w++) PetscCall(PetscFree(molt->work[w]));
-  PetscCall(PetscFree(molt->state));
+  PetscCall(PetscFree(molt->work));
+  molt->workSize = 0;
   PetscCall(PetscFree(molt->wallScratch));
   molt->built = molt->step.planned = false;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WorkArray(Molt molt, int which, double **array)
+PetscErrorCode WorkArray(Molt molt, ptrdiff_t size, double **array)
 {
   PetscFunctionBegin;
-  if (!molt->work[which]) PetscCall(PetscMalloc1(molt->grid->points, &molt->work[which]));
-  *array = molt->work[which];
+  if (size > molt->workSize) {
+    PetscCall(PetscFree(molt->work));
+    molt->workSize = 0;
+    PetscCall(PetscMalloc1(size, &molt->work));
+    molt->workSize = size;
+  }
+  *array = molt->work;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

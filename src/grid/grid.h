@@ -37,6 +37,11 @@ typedef struct {
   ptrdiff_t stride;
 } View;
 
+/* Some of this rank's layers along the last axis. Their points are consecutive. */
+typedef struct {
+  PetscInt first, layers;
+} Slab;
+
 /* The coordinates of up to POINT_BATCH points, in the form that callbacks take. */
 typedef struct {
   PetscInt      count;
@@ -69,6 +74,18 @@ PetscErrorCode GridIsStale(const Grid *grid, DM da, bool *stale);
 
 /* Fills in an axis's line from the DMDA's coordinates. Collective. */
 PetscErrorCode GridReadCoordinates(Grid *grid, DM da, int direction);
+
+static inline const Axis *LastAxis(const Grid *grid)
+{
+  return &grid->axis[grid->dim - 1];
+}
+
+static inline Slab WholeSlab(const Grid *grid)
+{
+  const Slab slab = {0, LastAxis(grid)->rows};
+
+  return slab;
+}
 
 static inline View FieldView(const Grid *grid, const double *array, PetscInt field)
 {

@@ -117,11 +117,8 @@ static void CopyRun(const Batch *batch, int array, const HaloRun *run, Row *out)
       tiling->grid->kernels->sweeps->copy(run->count, BatchArray(batch, t, array) + run->localRow,
                                           1, out + t, batch->tiles);
   else
-    for (PetscInt row = run->localRow; row < run->localRow + run->count; row++) {
-      const int piece = (int)PetscMin(row / tiling->rows[0], LANES);
-
-      out++->lane[0] = *SlotValue(batch, array, piece, LOW, (int)(piece * tiling->rows[0] - row));
-    }
+    for (int row = 0; row < run->count; row++)
+      out[row].lane[0] = *FoldedValue(batch, array, run->localRow + row);
 }
 
 static PetscErrorCode ExchangeEdges(const Halo *halo, const Batch *batch, int array)

@@ -106,11 +106,29 @@ PetscInt TilingPieceEnd(const Tiling *tiling, int piece, int end)
   return end == LOW ? first : first + tiling->rows[piece == LANES] - 1;
 }
 
-/* Up to maxTiles tiles, which are those from firstTile on in their load. */
-static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, int firstTile, int maxTiles,
-                       Row *rows)
+/* The lines that a transform sweeps, and which of their values it stores. */
+typedef struct {
+  PetscInt firstLine, endLine, firstRow, rows;
+  PetscInt origin; /* the point whose line's first stored value starts the output */
+} Selection;
+
+static Selection Select(const Tiling *tiling, Slab slab)
 {
-  const int   lines = (int)PetscMin(tiling->axis->lines - firstLine, maxTiles * LANES);
+  const Axis     *axis = tiling->axis, *last = LastAxis(tiling->grid);
+  const PetscInt  lines = axis->lines / last->rows; /* in a layer */
+  const Selection across = {0, axis->lines, slab.first, slab.layers, 0};
+  const Selection within = {slab.first * lines, (slab.first + slab.layers) * lines, 0, axis->rows,
+                            slab.first * last->inner};
+
+  return axis == last ? across : within;
+}
+
+/* Up to maxTiles tiles of the lines before endLine. They are those from firstTile on in their load.
+ */
+static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, PetscInt endLine, int firstTile,
+                       int maxTiles, Row *rows)
+{
+  const int   lines = (int)PetscMin(endLine - firstLine, maxTiles * LANES);
   const Batch whole = {tiling, firstLine, lines, (int)CeilDivide(lines, LANES), lines, {NULL}};
   const Batch folded = {tiling, firstLine, 1, 2, MAX_PIECES, {NULL}};
   Batch       batch = tiling->folded ? folded : whole;
@@ -121,11 +139,11 @@ static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, int firstTile, 
   return batch;
 }
 
-static void MapTiles(const Batch *batch, ptrdiff_t stride)
+static void MapTiles(const Batch *batch, PetscInt origin, ptrdiff_t stride)
 {
   const Tiling *tiling = batch->tiling;
   const Axis   *axis = tiling->axis;
-  PetscInt      point = AxisPoint(axis, batch->firstLine, 0), column = point % axis->inner;
+  PetscInt      point = AxisPoint(axis, batch->firstLine, 0) - origin, column = point % axis->inner;
 
   for (int slot = 0; slot < batch->slots; slot++) {
     TileMap *map = &tiling->map[slot / LANES];
@@ -149,52 +167,74 @@ static void Load(const Batch *batch, View in)
 {
   const Tiling *tiling = batch->tiling;
 
-  MapTiles(batch, in.stride);
+  MapTiles(batch, 0, in.stride);
   for (int t = 0; t < batch->tiles; t += TilesPerMove(batch))
     tiling->grid->kernels->transfers->load(TilesPerMove(batch), tiling->map + t,
                                            BatchRows(batch, t), in.values, BatchArray(batch, t, 0),
                                            tiling->tileStride);
 }
 
-static void Store(const Batch *batch, View in, Target out)
+/* Part of a folded line has other rows in each lane. */
+static void StoreFoldedPart(const Batch *batch, const Selection *selection, Target out)
+{
+  const Axis *axis = batch->tiling->axis;
+
+  for (PetscInt row = 0; row < selection->rows; row++) {
+    double *value = out.view.values + (batch->firstLine + row * axis->inner) * out.view.stride;
+
+    *value = (out.add ? *value : 0) + out.scale * *FoldedValue(batch, 1, selection->firstRow + row);
+  }
+}
+
+static void Store(const Batch *batch, const Selection *selection, View in, Target out)
 {
   const Tiling *tiling = batch->tiling;
 
-  if (out.view.stride != in.stride) MapTiles(batch, out.view.stride);
+  if (tiling->folded && selection->rows < tiling->axis->rows) {
+    StoreFoldedPart(batch, selection, out);
+    return;
+  }
+  if (out.view.stride != in.stride || selection->origin)
+    MapTiles(batch, selection->origin, out.view.stride);
   for (int t = 0; t < batch->tiles; t += TilesPerMove(batch))
-    tiling->grid->kernels->transfers->store(
-        TilesPerMove(batch), tiling->map + t, BatchRows(batch, t), BatchArray(batch, t, 1),
-        tiling->tileStride, out.scale, out.add, out.view.values);
+    tiling->grid->kernels->transfers->store(TilesPerMove(batch), tiling->map + t,
+                                            tiling->folded ? BatchRows(batch, t) : selection->rows,
+                                            BatchArray(batch, t, 1) + selection->firstRow,
+                                            tiling->tileStride, out.scale, out.add,
+                                            out.view.values);
 }
 
 static PetscErrorCode TransformLoads(const Tiling *tiling, Row *rows, LevelsFn *levels, void *ctx,
-                                     View in, Target out)
+                                     Selection selection, View in, Target out)
 {
+  const PetscInt end = selection.endLine;
+
   PetscFunctionBegin;
-  for (PetscInt line = 0; line < tiling->axis->lines;) {
-    const Batch load = MakeBatch(tiling, line, 0, tiling->loadTiles, rows);
+  for (PetscInt line = selection.firstLine; line < end;) {
+    const Batch load = MakeBatch(tiling, line, end, 0, tiling->loadTiles, rows);
 
     Load(&load, in);
     for (int t = 0; t < load.tiles; t += tiling->batchTiles) {
-      const Batch batch = MakeBatch(tiling, line, t, tiling->batchTiles, rows);
+      const Batch batch = MakeBatch(tiling, line, end, t, tiling->batchTiles, rows);
 
       PetscCall(levels(&batch, ctx));
       line += batch.lines;
     }
-    Store(&load, in, out);
+    Store(&load, &selection, in, out);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx, View in,
-                               Target out)
+PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx, Slab slab,
+                               View in, Target out)
 {
   Row *workspace;
 
   PetscFunctionBegin;
   PetscCall(GridWorkspace(tiling->grid, tiling->workspaceRows, &workspace));
   const unsigned       state = FlushDenormalsBegin();
-  const PetscErrorCode error = TransformLoads(tiling, workspace + GHOSTS, levels, ctx, in, out);
+  const PetscErrorCode error =
+      TransformLoads(tiling, workspace + GHOSTS, levels, ctx, Select(tiling, slab), in, out);
   FlushDenormalsEnd(state);
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -47,9 +47,10 @@ typedef struct {
 PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays);
 PetscErrorCode TilingReset(Tiling *tiling);
 
-/* Collective over the ranks that share the lines. */
-PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx, View in,
-                               Target out);
+/* Passes the lines that meet a slab through the levels. out takes the slab's points alone, and
+   starts at its first. Collective over the ranks that share the lines. */
+PetscErrorCode TilingTransform(const Tiling *tiling, LevelsFn *levels, void *ctx, Slab slab,
+                               View in, Target out);
 
 /* The index on the whole line of a piece's first or last point. */
 PetscInt TilingPieceEnd(const Tiling *tiling, int piece, int end);
@@ -98,6 +99,14 @@ static inline double *SlotValue(const Batch *batch, int array, int slot, int end
   const PetscInt row = end == LOW ? -outward : BatchRows(batch, tile) - 1 + outward;
 
   return &BatchArray(batch, tile, array)[row].lane[slot % LANES];
+}
+
+/* A folded line's value in one of its local rows. */
+static inline double *FoldedValue(const Batch *batch, int array, PetscInt row)
+{
+  const PetscInt rows = batch->tiling->rows[0], piece = PetscMin(row / rows, LANES);
+
+  return SlotValue(batch, array, (int)piece, LOW, (int)(piece * rows - row));
 }
 
 #endif

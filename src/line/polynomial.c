@@ -1,20 +1,17 @@
 #include "line/polynomial.h"
 
+/* Bjorck and Pereyra's solution of the Vandermonde system: the moments of Newton's basis, and then
+   the transpose of dividing differences. */
 void MomentWeights(int count, const double nodes[], const double moments[], double weights[])
 {
-  for (int j = 0; j < count; j++) {
-    double lagrange[MAX_NODES] = {1}, denominator = 1, sum = 0;
-
-    for (int other = 0; other < count; other++) {
-      const double root[2] = {-nodes[other], 1};
-
-      if (other == j) continue;
-      MultiplyPolynomial(count, lagrange, 2, root);
-      denominator *= nodes[j] - nodes[other];
+  for (int e = 0; e < count; e++) weights[e] = moments[e];
+  for (int k = 0; k + 1 < count; k++)
+    for (int j = count - 1; j > k; j--) weights[j] -= nodes[k] * weights[j - 1];
+  for (int k = count - 2; k >= 0; k--)
+    for (int j = k + 1; j < count; j++) {
+      weights[j] /= nodes[j] - nodes[j - k - 1];
+      weights[j - 1] -= weights[j];
     }
-    for (int e = count - 1; e >= 0; e--) sum += lagrange[e] * moments[e];
-    weights[j] = sum / denominator;
-  }
 }
 
 void DerivativeWeights(int count, const double nodes[], int order, double weights[])

@@ -187,6 +187,11 @@ static PetscErrorCode ChooseSecondRule(Derivative *derivative, LevelsFn **levels
 
 PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out)
 {
+  return DerivativeApplyWithin(derivative, WholeSlab(derivative->tiling.grid), in, out);
+}
+
+PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in, Target out)
+{
   const bool   second = IsSecond(derivative);
   const double alpha = DerivativeAlpha(derivative);
   const int    sweeps = derivative->order + (!second && derivative->order == 3);
@@ -197,8 +202,8 @@ PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out)
   PetscCall(PetscLogEventBegin(derivativeEvent[second], 0, 0, 0, 0));
   if (second) PetscCall(ChooseSecondRule(derivative, &levels));
   out.scale *= second ? -alpha * alpha : InwardStep(UpwindEnd(derivative)) * alpha;
-  PetscCall(TilingTransform(&derivative->tiling, levels, derivative, in, out));
-  PetscCall(PetscLogFlops((double)derivative->tiling.grid->points *
+  PetscCall(TilingTransform(&derivative->tiling, levels, derivative, slab, in, out));
+  PetscCall(PetscLogFlops((double)slab.layers * (double)LastAxis(derivative->tiling.grid)->inner *
                           (sweeps * flops + 2 + 70 * derivative->quadrature.nonlinear)));
   PetscCall(PetscLogEventEnd(derivativeEvent[second], 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

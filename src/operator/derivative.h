@@ -70,6 +70,9 @@ PetscErrorCode DerivativeEndData(Derivative *derivative, int end, int terms, dou
 /* Collective over the ranks that share the lines. */
 PetscErrorCode DerivativeApply(Derivative *derivative, View in, Target out);
 
+/* The same at a slab's points only. out starts at its first. */
+PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in, Target out);
+
 /* The levels of each kind; ctx is the Derivative. */
 LevelsFn FirstDerivativeLevels, SecondDerivativeLevels, CompactLevels;
 

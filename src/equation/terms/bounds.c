@@ -46,7 +46,7 @@ static PetscErrorCode FindFlow(Molt molt, Field *field, PetscReal t, View u)
   for (int side = 0; side < SIDES; side++) {
     Wall *wall = field->wall[side];
 
-    for (PetscInt l = 0; wall && l < WallLines(wall); l++)
+    for (PetscInt l = 0; wall && wall->inflow && l < WallLines(wall); l++)
       wall->inflow[l] = field->problem.hamiltonian ? wall->hamiltonianInflow[l] : 0;
   }
   PetscCall(FindVelocities(molt, field, t));

@@ -84,7 +84,7 @@ PetscErrorCode AddLaplacian(Molt molt, Field *field, View u, Sum *sum)
   PetscFunctionBegin;
   if (!field->second[0]) PetscFunctionReturn(PETSC_SUCCESS);
   if (nonlinear) {
-    PetscCall(WorkArray(molt, WORK_INPUT, &operand.v.values));
+    PetscCall(WorkArray(molt, molt->grid->points, &operand.v.values));
     operand.v.stride = 1;
     PetscCall(SampleState(molt->grid, potential, u, operand.v.values));
   }

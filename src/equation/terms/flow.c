@@ -94,8 +94,8 @@ double FlowSpeed(const Flow *flow, int direction)
          flow->hamiltonianSpeed[direction];
 }
 
-PetscErrorCode ApplyUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
-                           Range range, Target target)
+PetscErrorCode CloseUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
+                           Range range)
 {
   const ptrdiff_t direction = DerivativeAxis(derivative) - molt->grid->axis;
   const double    width = fmax(range.most - range.least, 1e-9 * Largest(range));
@@ -105,11 +105,11 @@ PetscErrorCode ApplyUpwind(Molt molt, const Field *field, Derivative *derivative
     DerivativeSetRange(derivative, molt->mode.frozen ? 0 : width);
   for (int end = LOW; end <= HIGH && field->wall[2 * direction]; end++)
     PetscCall(CloseFirst(molt, field, field->wall[2 * direction + end], derivative, operand));
-  PetscCall(DerivativeApply(derivative, operand.v, target));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The Hamiltonian comes first, because it may find that alpha has to change. */
+/* The Hamiltonian comes first, because it may find that alpha has to change, and because it can
+ * work in a sum that has not started. */
 PetscErrorCode AddFlow(Molt molt, Field *field, PetscReal t, View u, Sum *sum)
 {
   PetscFunctionBegin;

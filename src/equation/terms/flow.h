@@ -20,9 +20,10 @@ struct Flow {
   double      hamiltonianSpeed[AXES];
 };
 
-/* Closes one derivative at its walls and applies it. range is that of the operand. Collective. */
-PetscErrorCode ApplyUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
-                           Range range, Target target);
+/* Closes one derivative at its walls, ready to be applied. range is that of the operand.
+ * Collective. */
+PetscErrorCode CloseUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
+                           Range range);
 
 /* The bound on the speed along an axis, from what each term last found. */
 double FlowSpeed(const Flow *flow, int direction);

@@ -113,19 +113,20 @@ static PetscErrorCode AddPart(Molt molt, const Field *field, int d, int from, Vi
   const double other = from == LOW ? speeds.least : speeds.most;
   Operand      operand = {u, {NULL, 1}, true};
   Wall        *wall = field->wall[2 * d + from];
+  Derivative  *derivative = field->flow->derivative[OF_FLUX][d][from];
   double       ends[2] = {field->values.least, field->values.most}, values[2];
 
   PetscFunctionBegin;
   if (own == 0) PetscFunctionReturn(PETSC_SUCCESS);
   Part part = {field->problem.flux[d], own / (own - other), -own * other / (own - other)};
   const StateFunction function = {EvaluatePart, &part};
-  PetscCall(WorkArray(molt, WORK_INPUT, &operand.v.values));
+  PetscCall(WorkArray(molt, molt->grid->points, &operand.v.values));
   PetscCall(SampleState(molt->grid, function, u, operand.v.values));
   if (wall && wall->b != 0) PetscCall(WallSlopes(function, field->values, wall, u));
   PetscCall(EvaluatePart(2, ends, values, &part)); /* a part is monotone */
   const Range range = {fmin(values[0], values[1]), fmax(values[0], values[1])};
-  PetscCall(ApplyUpwind(molt, field, field->flow->derivative[OF_FLUX][d][from], operand, range,
-                        SumTarget(sum, -1)));
+  PetscCall(CloseUpwind(molt, field, derivative, operand, range));
+  PetscCall(DerivativeApply(derivative, operand.v, SumTarget(sum, -1)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

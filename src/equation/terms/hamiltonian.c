@@ -1,175 +1,163 @@
 /* H(x, t, grad u), by the local Lax-Friedrichs rule H((p- + p+) / 2) - sum_d c_d (p+ - p-) / 2. */
-#include "equation/terms/flow.h"
+#include "equation/terms/gradient.h"
 
+/* One pass over the grid. */
 typedef struct {
-  double *from[AXES][2]; /* p- and p+; afterwards from[d][LOW] has dH/dp */
-  double *value;
-} Gradients;
+  const Grid  *grid;
+  const Field *field;
+  PetscReal    time;
+  View         rate;        /* takes minus the numerical Hamiltonian, unless it has no values */
+  bool         keepsInflow; /* of dH/dp at the walls */
+  PetscInt     nextLine[SIDES];
+} Pass;
 
-static PetscErrorCode FindGradients(Molt molt, const Field *field, View u, Gradients *gradients)
+/* H at a batch's mean gradient, or with one component of it replaced. */
+static PetscErrorCode Evaluate(const Pass *pass, const GradientBatch *at, int d,
+                               const double component[], double value[])
 {
-  const Operand operand = {u, u, false};
+  const Problem *problem = &pass->field->problem;
+  const double  *gradient[AXES] = {at->mean[0], at->mean[1], at->mean[2]};
 
-  PetscFunctionBegin;
-  PetscCall(WorkArray(molt, WORK_OUTPUT, &gradients->value));
-  for (int d = 0; d < molt->dim; d++)
-    for (int from = LOW; from <= HIGH; from++) {
-      PetscCall(WorkArray(molt, WORK_GRADIENT + 2 * d + from, &gradients->from[d][from]));
-      const Target target = {ArrayView(gradients->from[d][from]), 1, false};
-      PetscCall(ApplyUpwind(molt, field, field->flow->derivative[OF_VALUE][d][from], operand,
-                            field->values, target));
-    }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A batch of points with their mean gradient, and H there. */
-typedef struct {
-  PointBatch    points;
-  double        mean[AXES][POINT_BATCH], centre[POINT_BATCH];
-  const double *gradient[AXES];
-} Evaluation;
-
-static PetscErrorCode Evaluate(const Problem *problem, PetscReal t, const Evaluation *at,
-                               double value[])
-{
-  return problem->hamiltonian(at->points.count, t, at->points.x, at->gradient, value,
+  gradient[d] = component;
+  return problem->hamiltonian(at->points.count, pass->time, at->points.x, gradient, value,
                               problem->hamiltonianCtx);
 }
 
+/* A wall's points are in order, and so are the batches. */
+static void KeepInflow(Pass *pass, const GradientBatch *at, int d, const double slope[])
+{
+  for (int side = 2 * d; side < 2 * d + 2 && pass->field->wall[side]; side++) {
+    Wall     *wall = pass->field->wall[side];
+    PetscInt *l = &pass->nextLine[side];
+
+    for (; *l < WallLines(wall) && wall->point[*l] < at->first + at->points.count; ++*l)
+      wall->hamiltonianInflow[*l] = InwardStep(wall->end) * slope[wall->point[*l] - at->first];
+  }
+}
+
 /* The local c bounds |dH/dp| at p- and p+, on the parabola through H there and at their mean. The
-   two are moved apart to at least `least`, so that c is not round-off. */
-static PetscErrorCode Dissipate(const Problem *problem, PetscReal t, Evaluation *at, int d,
-                                double least, double *const from[2], double value[],
-                                double *fastest)
+   two are moved apart if need be, so that c is not round-off. */
+static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *at, int d, const double centre[],
+                                double value[])
 {
   const PetscInt count = at->points.count;
-  double         reach[POINT_BATCH], shifted[POINT_BATCH], side[2][POINT_BATCH], most = *fastest;
+  const Range    values = pass->field->values;
+  const double   width = values.most - values.least;
+  const double   least = fmax(1e-3 * width / pass->grid->axis[d].line.length,
+                              1e-7 * (width > 0 ? fabs(values.most) : 1));
+  double        *fastest = &pass->field->flow->hamiltonianSpeed[d], most = *fastest;
+  double reach[POINT_BATCH], shifted[POINT_BATCH], side[2][POINT_BATCH], slope[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < count; i++)
-    reach[i] = PetscMax(fabs(from[HIGH][i] - from[LOW][i]) / 2, least);
-  at->gradient[d] = shifted;
+  for (PetscInt i = 0; i < count; i++) reach[i] = PetscMax(fabs(at->half[d][i]), least);
   for (int end = LOW; end <= HIGH; end++) {
     for (PetscInt i = 0; i < count; i++) shifted[i] = at->mean[d][i] - InwardStep(end) * reach[i];
-    PetscCall(Evaluate(problem, t, at, side[end]));
+    PetscCall(Evaluate(pass, at, d, shifted, side[end]));
   }
-  at->gradient[d] = at->mean[d];
   for (PetscInt i = 0; i < count; i++) {
-    const double inverse = 1 / reach[i], slope = (side[HIGH][i] - side[LOW][i]) / 2 * inverse;
-    const double bend = fabs(side[HIGH][i] - 2 * at->centre[i] + side[LOW][i]) * inverse;
-    const double secant = fabs(slope) + bend / 2; /* at a corner of H, this is the true bound */
+    const double inverse = 1 / reach[i];
+    const double bend = fabs(side[HIGH][i] - 2 * centre[i] + side[LOW][i]) * inverse;
 
-    value[i] -= (secant + bend / 2) * (from[HIGH][i] - from[LOW][i]) / 2;
+    slope[i] = (side[HIGH][i] - side[LOW][i]) / 2 * inverse;
+    const double secant = fabs(slope[i]) + bend / 2; /* at a corner of H, this is the true bound */
+    value[i] -= (secant + bend / 2) * at->half[d][i];
     most = PetscMax(most, secant);
-    from[LOW][i] = slope;
   }
   *fastest = most;
+  if (pass->keepsInflow) KeepInflow(pass, at, d, slope);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Fills gradients->value with the numerical Hamiltonian, and finds the greatest speeds. */
-static PetscErrorCode EvaluateEverywhere(Molt molt, const Field *field, PetscReal t, View u,
-                                         Gradients *gradients)
+static PetscErrorCode EvaluateBatch(const GradientBatch *at, void *ctx)
 {
-  const Grid  *grid = molt->grid;
-  const double width = field->values.most - field->values.least;
-  double      *speeds = field->flow->hamiltonianSpeed;
-  Evaluation   at = {0};
+  Pass      *pass = (Pass *)ctx;
+  const View rate = pass->rate;
+  double     centre[POINT_BATCH], value[POINT_BATCH];
 
   PetscFunctionBegin;
-  PetscCall(FindGradients(molt, field, u, gradients));
-  for (int d = 0; d < AXES; d++) {
-    speeds[d] = 0;
-    at.gradient[d] = at.mean[d];
-  }
-  for (PetscInt first = 0; first < grid->points; first += POINT_BATCH) {
-    GridPoints(grid, first, &at.points);
-    for (int d = 0; d < molt->dim; d++)
-      for (PetscInt i = 0; i < at.points.count; i++)
-        at.mean[d][i] =
-            (gradients->from[d][LOW][first + i] + gradients->from[d][HIGH][first + i]) / 2;
-    PetscCall(Evaluate(&field->problem, t, &at, at.centre));
-    PetscCall(PetscArraycpy(gradients->value + first, at.centre, at.points.count));
-    for (int d = 0; d < molt->dim; d++) {
-      double *const from[2] = {gradients->from[d][LOW] + first, gradients->from[d][HIGH] + first};
-      const double  least = fmax(1e-3 * width / grid->axis[d].line.length,
-                                 1e-7 * (width > 0 ? fabs(field->values.most) : 1));
-
-      PetscCall(
-          Dissipate(&field->problem, t, &at, d, least, from, gradients->value + first, &speeds[d]));
-    }
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, speeds, AXES, MPI_DOUBLE, MPI_MAX, grid->comm));
+  PetscCall(Evaluate(pass, at, 0, at->mean[0], centre));
+  PetscCall(PetscArraycpy(value, centre, at->points.count));
+  for (int d = 0; d < pass->grid->dim; d++) PetscCall(Dissipate(pass, at, d, centre, value));
+  for (PetscInt i = 0; i < at->points.count && rate.values; i++)
+    rate.values[(at->first + i) * rate.stride] = -value[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void KeepInflow(const Field *field, const Gradients *gradients)
+/* Also finds the greatest speeds. */
+static PetscErrorCode EvaluateEverywhere(Molt molt, Pass pass, View u)
+{
+  double *speeds = pass.field->flow->hamiltonianSpeed;
+
+  PetscFunctionBegin;
+  for (int d = 0; d < AXES; d++) speeds[d] = 0;
+  PetscCall(VisitGradients(molt, pass.field, u, pass.rate, EvaluateBatch, &pass));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, speeds, AXES, MPI_DOUBLE, MPI_MAX, MoltComm(molt)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void DropOutflow(const Field *field)
 {
   for (int side = 0; side < SIDES; side++) {
     Wall        *wall = field->wall[side];
     const double still = 1e-9 * field->flow->hamiltonianSpeed[side / 2];
 
-    for (PetscInt l = 0; wall && l < WallLines(wall); l++) {
-      const double speed = InwardStep(wall->end) * gradients->from[side / 2][LOW][wall->point[l]];
-
-      wall->hamiltonianInflow[l] = speed > still ? speed : 0;
-    }
+    for (PetscInt l = 0; wall && l < WallLines(wall); l++)
+      if (!(wall->hamiltonianInflow[l] > still)) wall->hamiltonianInflow[l] = 0;
   }
 }
 
 /* Dirichlet data counts where, once it is imposed, the characteristics enter. */
-static PetscErrorCode ImposeAllData(Molt molt, const Field *field, View *u, int *changed)
+static PetscErrorCode FindInflow(Molt molt, const Field *field, View u, int *imposed)
 {
-  double *copy;
+  const Pass pass = {molt->grid, field, molt->step.time, {NULL, 0}, true, {0}};
 
   PetscFunctionBegin;
   for (int side = 0; side < SIDES; side++)
     for (PetscInt l = 0; field->wall[side] && l < WallLines(field->wall[side]); l++)
       field->wall[side]->inflow[l] = field->wall[side]->b == 0;
   UpdatePins(field);
-  *changed = !PinsHold(field, *u, 1e-9 * molt->step.size);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, changed, 1, MPI_INT, MPI_MAX, MoltComm(molt)));
-  if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(WorkArray(molt, WORK_INPUT, &copy));
-  for (PetscInt i = 0; i < molt->grid->points; i++) copy[i] = u->values[i * u->stride];
-  *u = ArrayView(copy);
-  SetPinnedValues(field, *u);
+  *imposed = !PinsHold(field, u, 1e-9 * molt->step.size);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, imposed, 1, MPI_INT, MPI_MAX, MoltComm(molt)));
+  if (*imposed) HoldPins(field, u);
+  const PetscErrorCode error = EvaluateEverywhere(molt, pass, u);
+  ReleasePins(field, u);
+  PetscCall(error);
+  DropOutflow(field);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The speeds depend on the gradient, and so on alpha. The narrowest kernel gives the first look. */
 PetscErrorCode FindHamiltonianSpeeds(Molt molt, Field *field, View u)
 {
-  Gradients gradients;
-  View      imposed = u;
-  int       changed;
+  const Pass pass = {molt->grid, field, molt->step.time, {NULL, 0}, false, {0}};
+  int        imposed;
 
   PetscFunctionBegin;
   if (!field->problem.hamiltonian) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = 0; d < molt->dim; d++) field->choice[FIRST][d].bound = 0;
   PetscCall(PlanField(molt, field));
-  PetscCall(ImposeAllData(molt, field, &imposed, &changed));
-  PetscCall(EvaluateEverywhere(molt, field, molt->step.time, imposed, &gradients));
-  KeepInflow(field, &gradients);
-  if (changed) PetscCall(EvaluateEverywhere(molt, field, molt->step.time, u, &gradients));
+  PetscCall(FindInflow(molt, field, u, &imposed));
+  if (imposed) PetscCall(EvaluateEverywhere(molt, pass, u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode AddHamiltonian(Molt molt, Field *field, PetscReal t, View u, Sum *sum)
 {
-  Gradients gradients;
-  bool      raised = false;
+  Pass pass = {molt->grid, field, t, sum->view, false, {0}};
+  bool raised = false;
 
   PetscFunctionBegin;
   if (!field->problem.hamiltonian) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(EvaluateEverywhere(molt, field, t, u, &gradients));
+  if (sum->started) PetscCall(SpareForGradients(molt, &pass.rate));
+  PetscCall(EvaluateEverywhere(molt, pass, u));
   for (int d = 0; d < molt->dim && !molt->mode.frozen; d++)
     raised |= RaiseBound(field, FIRST, &field->choice[FIRST][d], FlowSpeed(field->flow, d));
   if (raised) {
     PetscCall(PlanField(molt, field));
-    PetscCall(EvaluateEverywhere(molt, field, t, u, &gradients));
+    PetscCall(EvaluateEverywhere(molt, pass, u));
   }
-  const View total = SumView(sum);
-  for (PetscInt i = 0; i < sum->points; i++) total.values[i * total.stride] -= gradients.value[i];
+  for (PetscInt i = 0; i < sum->points && sum->started; i++)
+    sum->view.values[i * sum->view.stride] += pass.rate.values[i];
+  sum->started = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -72,9 +72,10 @@ PetscErrorCode AddVelocities(Molt molt, const Field *field, View u, Sum *sum)
       Target target = {{NULL, 1}, 1, false};
 
       if (!(fastest * InwardStep(from) > 0)) continue;
-      if (flow->velocity[d]) PetscCall(WorkArray(molt, WORK_OUTPUT, &target.view.values));
+      if (flow->velocity[d]) PetscCall(WorkArray(molt, molt->grid->points, &target.view.values));
       else target = SumTarget(sum, -fastest);
-      PetscCall(ApplyUpwind(molt, field, derivative, operand, field->values, target));
+      PetscCall(CloseUpwind(molt, field, derivative, operand, field->values));
+      PetscCall(DerivativeApply(derivative, u, target));
       if (flow->velocity[d])
         SubtractWhereFlowing(sum->points, InwardStep(from), flow->velocity[d], target.view.values,
                              SumView(sum));

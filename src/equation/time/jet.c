@@ -14,8 +14,6 @@ static const double roughest = 150;
 
 static const double mostStepsAhead = 8;
 
-typedef double Samples[JET][POINT_BATCH];
-
 static PetscErrorCode SampleMeans(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double mean[])
 {
@@ -41,24 +39,50 @@ static void LimitedLine(double first, double mean, double last, double jet[JET])
   jet[0] = mean - jet[1] / 2;
 }
 
-/* Returns whether the quintic can be trusted. Samples that differ by round-off get their chord. */
-static bool Quintic(double weights[JET][JET], Samples samples, PetscInt i, double jet[JET])
-{
-  const double first = samples[0][i], last = samples[JET - 1][i];
-  double       change[JET], range = 0, largest = 0;
+/* A batch's samples over a window, and the quintics through them. */
+typedef struct {
+  double first[POINT_BATCH], last[POINT_BATCH];
+  double range[POINT_BATCH]; /* the greatest change from the first sample */
+  double jet[JET][POINT_BATCH];
+} Quintics;
 
-  for (int s = 0; s < JET; s++) {
-    change[s] = samples[s][i] - first;
-    range = PetscMax(range, fabs(change[s]));
-  }
-  jet[0] = first;
+static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, double time,
+                                  double length, Quintics *fit)
+{
+  const PetscInt count = batch->count;
+  double         weights[JET][JET];
+
+  PetscFunctionBegin;
   for (int r = 1; r < JET; r++) {
-    jet[r] = 0;
-    for (int s = 1; s < JET; s++) jet[r] += weights[r][s] * change[s];
-    largest = PetscMax(largest, fabs(jet[r]));
+    DerivativeWeights(JET, sampleTimes, r, weights[r]);
+    PetscCall(PetscArrayzero(fit->jet[r], count));
   }
-  if (largest <= roughest * range) return true;
-  if (range > 1e-9 * fabs(first)) return false;
+  PetscCall(PetscArrayzero(fit->range, count));
+  PetscCall(f.function(count, time, batch->x, fit->first, f.ctx));
+  PetscCall(PetscArraycpy(fit->jet[0], fit->first, count));
+  for (int s = 1; s < JET; s++) {
+    PetscCall(f.function(count, time + length * sampleTimes[s], batch->x, fit->last, f.ctx));
+    for (PetscInt i = 0; i < count; i++) {
+      const double change = fit->last[i] - fit->first[i];
+
+      fit->range[i] = PetscMax(fit->range[i], fabs(change));
+      for (int r = 1; r < JET; r++) fit->jet[r][i] += weights[r][s] * change;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Returns whether a point's quintic can be trusted. Samples that differ by round-off get their
+ * chord. */
+static bool TakeQuintic(const Quintics *fit, PetscInt i, double jet[JET])
+{
+  const double first = fit->first[i], last = fit->last[i];
+  double       largest = 0;
+
+  for (int r = 0; r < JET; r++) jet[r] = fit->jet[r][i];
+  for (int r = 1; r < JET; r++) largest = PetscMax(largest, fabs(jet[r]));
+  if (largest <= roughest * fit->range[i]) return true;
+  if (fit->range[i] > 1e-9 * fabs(first)) return false;
   LimitedLine(first, (first + last) / 2, last, jet);
   return true;
 }
@@ -71,37 +95,22 @@ static void Land(const double weights[], double last, double jet[JET])
   jet[1] += miss;
 }
 
-static PetscErrorCode Sample(PointFunction f, const PointBatch *batch, double time, double length,
-                             Samples samples, double weights[JET][JET])
-{
-  PetscFunctionBegin;
-  for (int s = 0; s < JET; s++) {
-    DerivativeWeights(JET, sampleTimes, s, weights[s]);
-    PetscCall(
-        f.function(batch->count, time + length * sampleTimes[s], batch->x, samples[s], f.ctx));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Replaces the jets of the points whose quintic has converged over a longer window. */
 static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double jets[], PetscInt stride)
 {
   const double length = fmin(window.reach, mostStepsAhead * window.dt);
-  Samples      samples;
-  double       weights[JET][JET], jet[JET];
+  Quintics     fit;
+  double       scale[JET] = {1}, jet[JET];
 
   PetscFunctionBegin;
-  PetscCall(Sample(f, batch, window.time, length, samples, weights));
+  for (int r = 1; r < JET; r++) scale[r] = scale[r - 1] * (window.dt / length);
+  PetscCall(FitQuintics(f, batch, window.time, length, &fit));
   for (PetscInt i = 0; i < batch->count; i++) {
-    const double size = fabs(samples[0][i]) + fabs(samples[JET - 1][i]);
-    double       scale = 1;
+    const double size = fabs(fit.first[i]) + fabs(fit.last[i]);
 
-    if (!Quintic(weights, samples, i, jet) || !(fabs(jet[JET - 1]) <= 1e-4 * size)) continue;
-    for (int r = 0; r < JET; r++) {
-      jets[r * stride + i] = scale * jet[r];
-      scale *= window.dt / length;
-    }
+    if (!TakeQuintic(&fit, i, jet) || !(fabs(jet[JET - 1]) <= 1e-4 * size)) continue;
+    for (int r = 0; r < JET; r++) jets[r * stride + i] = scale[r] * jet[r];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,22 +118,22 @@ static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetW
 PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow window, double jets[],
                           PetscInt stride, double last[], bool smooth[])
 {
-  Samples samples;
-  double  weights[JET][JET], mean[POINT_BATCH];
-  bool    haveMeans = false;
+  Quintics fit;
+  double   mean[POINT_BATCH];
+  bool     haveMeans = false;
 
   PetscFunctionBegin;
-  PetscCall(Sample(f, batch, window.time, window.dt, samples, weights));
+  PetscCall(FitQuintics(f, batch, window.time, window.dt, &fit));
   for (PetscInt i = 0; i < batch->count; i++) {
     double     jet[JET];
-    const bool trusted = Quintic(weights, samples, i, jet);
+    const bool trusted = TakeQuintic(&fit, i, jet);
 
     if (!trusted && !haveMeans) PetscCall(SampleMeans(f, batch, window, mean));
     haveMeans |= !trusted;
-    if (!trusted) LimitedLine(samples[0][i], mean[i], samples[JET - 1][i], jet);
-    else if (window.landing) Land(window.landing, samples[JET - 1][i], jet);
+    if (!trusted) LimitedLine(fit.first[i], mean[i], fit.last[i], jet);
+    else if (window.landing) Land(window.landing, fit.last[i], jet);
     for (int r = 0; r < JET; r++) jets[r * stride + i] = jet[r];
-    if (last) last[i] = samples[JET - 1][i];
+    if (last) last[i] = fit.last[i];
     if (smooth) smooth[i] = trusted;
   }
   if (LooksAhead(window)) PetscCall(SampleAhead(f, batch, window, jets, stride));
@@ -136,13 +145,11 @@ void JetShortfall(const Integrator *integrator, double dt, const double jet[], P
 {
   const double *weights = StageWeights(integrator, integrator->stages);
 
+  for (int r = 1; r < JET && jet; r++) *value -= weights[r] * jet[r * stride];
+  if (!rate) return;
   *rate = 0;
-  for (int r = 1; r < JET && jet; r++) {
-    const double term = jet[r * stride];
-
-    *value -= weights[r] * term;
-    *rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * term / dt;
-  }
+  for (int r = 1; r < JET && jet; r++)
+    *rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * jet[r * stride] / dt;
 }
 
 /* For exp(i omega t), the ratio is (omega unit)^4. */
@@ -154,17 +161,35 @@ double JetConvergence(const double jet[], PetscInt stride, double unit)
   return high > 0 ? 1 / (1 + PetscSqr(PetscSqr(unit * unit) * high / low)) : 1;
 }
 
+/* A few points at a time, so that their sums stay in registers. */
+static void SumJets(PetscInt count, int terms, const double weights[], const double jets[],
+                    bool add, double values[])
+{
+  PetscInt first = 0;
+
+  for (; first + LANES <= count; first += LANES) {
+    double sum[LANES] = {0};
+
+    for (int r = terms - 1; r >= 0; r--)
+      for (int i = 0; i < LANES; i++) sum[i] += weights[r] * jets[r * count + first + i];
+    for (int i = 0; i < LANES; i++) values[first + i] = add ? values[first + i] + sum[i] : sum[i];
+  }
+  for (PetscInt i = first; i < count; i++) {
+    double sum = 0;
+
+    for (int r = terms - 1; r >= 0; r--) sum += weights[r] * jets[r * count + i];
+    values[i] = add ? values[i] + sum : sum;
+  }
+}
+
 void AddJets(PetscInt count, int terms, const double weights[], const double jets[],
              double values[])
 {
-
-  for (int r = terms - 1; r >= 0; r--)
-    for (PetscInt i = 0; i < count; i++) values[i] += weights[r] * jets[r * count + i];
+  SumJets(count, terms, weights, jets, true, values);
 }
 
 void EvaluateJets(PetscInt count, int terms, const double weights[], const double jets[],
                   double values[])
 {
-  for (PetscInt i = 0; i < count; i++) values[i] = 0;
-  AddJets(count, terms, weights, jets, values);
+  SumJets(count, terms, weights, jets, false, values);
 }

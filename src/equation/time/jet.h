@@ -35,8 +35,8 @@ PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow wi
                           PetscInt stride, double last[], bool smooth[]);
 
 /* For a point that follows the jet over one step: takes from value the change that the integrator
-   makes, and sets rate to the derivative at the step's end, less the change that it makes in that.
-   A NULL jet is a constant. */
+   makes, and sets rate, if wanted, to the derivative at the step's end, less the change that it
+   makes in that. A NULL jet is a constant. */
 void JetShortfall(const Integrator *integrator, double dt, const double jet[], PetscInt stride,
                   double *value, double *rate);
 

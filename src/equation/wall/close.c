@@ -2,18 +2,6 @@
 #include "equation/wall/wall.h"
 #include "grid/face.h"
 
-/* scaled row j = row j / unit^j */
-static void ScaleRows(const Wall *wall, int count, double unit, double scaled[])
-{
-  const PetscInt lines = WallLines(wall);
-  double         scale = 1;
-
-  for (int row = 0; row < count; row++) {
-    for (PetscInt l = row * lines; l < (row + 1) * lines; l++) scaled[l] = scale * wall->given[l];
-    scale /= unit;
-  }
-}
-
 /* How many rows can be other than zero. */
 static int LiveRows(const Field *field, const Wall *wall)
 {
@@ -29,7 +17,7 @@ static PetscErrorCode CloseExactly(Molt molt, const Wall *wall, int kind, Deriva
 
   PetscFunctionBegin;
   PetscCall(DerivativeEndData(derivative, wall->end, 1 + derivative->order, &data));
-  ScaleRows(wall, 1, 1, data);
+  WallStageRows(molt, wall, 1, 1, data);
   for (int m = 1; m <= derivative->order && lines; m++)
     EvaluateJets(lines, molt->mode.homogeneous ? 0 : JET, WallWeights(molt, wall),
                  wall->exactJets[kind] + (m - 1) * JET * lines, data + m * lines);
@@ -81,7 +69,8 @@ PetscErrorCode CloseFirst(Molt molt, const Field *field, Wall *wall, Derivative 
   switch (wall->closure[FIRST]) {
   case FROM_ROWS:
     PetscCall(DerivativeEndData(derivative, end, LiveRows(field, wall), &data));
-    ScaleRows(wall, LiveRows(field, wall), fabs(wall->rows.v[wall->direction]) * alpha, data);
+    WallStageRows(molt, wall, LiveRows(field, wall), fabs(wall->rows.v[wall->direction]) * alpha,
+                  data);
     break;
   case FITTED:
     PetscCall(FitFirst(&wall->fit[FIRST], wall, derivative, operand.v));
@@ -138,7 +127,7 @@ PetscErrorCode CloseSecond(Molt molt, const Field *field, Wall *wall, Operand op
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (closure != FITTED) PetscCall(DerivativeEndData(derivative, wall->end, count, &rows));
-  ScaleRows(wall, count, unit, rows);
+  WallStageRows(molt, wall, count, unit, rows);
   if (operand.isFunction) ConvertData(wall, operand, rows);
   if (wall->rows.lumped && count > 1)
     PetscCall(SubtractOtherTerms(molt, wall, others, alpha, unit, lines ? rows + lines : NULL,

@@ -46,9 +46,10 @@ static void SetLanding(Molt molt, const Field *field, Wall *wall, PetscInt line,
 {
   const double   dt = molt->step.dt;
   const PetscInt lines = wall->axis->lines;
-  double         value = target - point[field->index], rate;
+  double         value = target - point[field->index], rate = 0;
 
-  JetShortfall(&molt->integrator, dt, wall->jets ? wall->jets + line : NULL, lines, &value, &rate);
+  JetShortfall(&molt->integrator, dt, wall->jets ? wall->jets + line : NULL, lines, &value,
+               IsWave(&field->problem) ? &rate : NULL);
   /* Each landing leaves round-off, which at a zero wall would shrink into denormals. */
   wall->landing[line] = fabs(value) > 1e-100 * molt->step.size ? value / dt : 0;
   if (IsWave(&field->problem))
@@ -139,14 +140,14 @@ static JetWindow RowsWindow(Molt molt, const Field *field, const Wall *wall)
 /* Each row is the last one's derivative, in units of dt / beta. */
 static void FadeDivergentRows(const Field *field, const Wall *wall)
 {
-  const PetscInt lines = WallLines(wall);
-  const double   unit = 1 / NormalChoice(field, wall)->beta;
+  const PetscInt  lines = WallLines(wall);
+  const ptrdiff_t end = WallJetsBefore(wall, wall->rows.count);
+  const double    unit = 1 / NormalChoice(field, wall)->beta;
 
   for (PetscInt l = 0; l < lines; l++) {
     const double trust = JetConvergence(WallJets(wall, 1) + l, lines, unit);
 
-    for (int r = 0; r < (wall->rows.count - 2) * JET; r++)
-      WallJets(wall, 2)[r * lines + l] *= trust;
+    for (ptrdiff_t at = WallJetsBefore(wall, 2) + l; at < end; at += lines) wall->jets[at] *= trust;
   }
 }
 
@@ -163,7 +164,8 @@ PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall)
   if (wall->closure[FIRST] == EXACT) PetscCall(SampleExact(molt, field, wall));
   if (wall->forcingJets) PetscCall(PetscArrayzero(wall->forcingJets, JET * WallLines(wall)));
   if (!wall->jets || wall->rows.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscArrayzero(WallJets(wall, 1), (wall->rows.count - 1) * JET * WallLines(wall)));
+  PetscCall(PetscArrayzero(WallJets(wall, 1),
+                           WallJetsBefore(wall, wall->rows.count) - WallJetsBefore(wall, 1)));
   if (wall->boundary->data.function) {
     const bool resample = LooksAhead(window);
 
@@ -186,12 +188,26 @@ void WallEnterStage(Molt molt, Wall *wall)
   const double   constant = ConstantData(molt, wall);
 
   if (!DataVaries(molt, wall)) {
-    for (PetscInt i = 0; i < (wall->jets ? MAX_ROWS : 1) * lines; i++)
-      wall->given[i] = i < lines ? constant : 0;
+    for (PetscInt l = 0; l < lines; l++) wall->given[l] = constant;
     return;
   }
-  for (int row = 0; row < PetscMax(wall->rows.count, 1); row++)
-    EvaluateJets(lines, wall->asInPaper ? JET : JET - row * wall->rows.timeOrder,
-                 WallWeights(molt, wall), WallJets(wall, row), wall->given + row * lines);
+  EvaluateJets(lines, JET, WallWeights(molt, wall), wall->jets, wall->given);
   if (wall->forcingJets) AddJets(lines, JET, molt->step.lag, wall->forcingJets, wall->given);
+}
+
+void WallStageRows(Molt molt, const Wall *wall, int count, double unit, double scaled[])
+{
+  const PetscInt lines = WallLines(wall);
+  const int      order = wall->rows.timeOrder, lost = wall->asInPaper && order == 2 ? 0 : order;
+  double         weights[JET];
+
+  for (PetscInt l = 0; l < lines; l++) scaled[l] = wall->given[l];
+  for (int r = 0; r < JET; r++) weights[r] = WallWeights(molt, wall)[r];
+  for (int row = 1; row < count && lines; row++) {
+    const bool varies = DataVaries(molt, wall);
+
+    for (int r = 0; r < JET; r++) weights[r] /= unit;
+    EvaluateJets(lines, varies ? JET - row * lost : 0, weights, varies ? WallJets(wall, row) : NULL,
+                 scaled + row * lines);
+  }
 }

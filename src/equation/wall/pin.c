@@ -51,13 +51,31 @@ bool PinsHold(const Field *field, View u, double tolerance)
   return hold;
 }
 
-void SetPinnedValues(const Field *field, View u)
+void HoldPins(const Field *field, View u)
 {
   for (int side = 0; side < SIDES; side++) {
-    const Wall *wall = field->wall[side];
+    Wall *wall = field->wall[side];
 
+    for (PetscInt l = 0; l < DirichletLines(wall); l++) {
+      double *value = &u.values[wall->point[l] * u.stride];
+
+      wall->displaced[l] = *value;
+      if (IsHeld(wall, l)) *value = wall->given[l];
+    }
+    if (wall) wall->holding = true;
+  }
+}
+
+/* In reverse, since sides share their edges. */
+void ReleasePins(const Field *field, View u)
+{
+  for (int side = SIDES - 1; side >= 0; side--) {
+    Wall *wall = field->wall[side];
+
+    if (!wall || !wall->holding) continue;
     for (PetscInt l = 0; l < DirichletLines(wall); l++)
-      if (IsHeld(wall, l)) u.values[wall->point[l] * u.stride] = wall->given[l];
+      u.values[wall->point[l] * u.stride] = wall->displaced[l];
+    wall->holding = false;
   }
 }
 

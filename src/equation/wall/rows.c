@@ -13,7 +13,6 @@ struct Lattice {
   Differences along[AXES];
   double      alpha[AXES];
   Rows        rows; /* that it was made for */
-  double     *jets, *buffer[AXES];
 };
 
 /* An array on its way from the lattice to the wall's points. */
@@ -30,6 +29,7 @@ typedef struct {
   const Wall *wall;
   PetscInt    dim;
   double      dt;
+  double     *buffer[AXES]; /* by depth */
 } Expansion;
 
 /* Each further row takes one more time derivative. */
@@ -103,8 +103,8 @@ static void Expand(const Expansion *expansion, int depth, const Term *term)
         wall->rows.timeOrder * next.firstRow + next.timeTerm >= JET ||
         (next.firstRow == 0 && depth + 1 == expansion->dim))
       continue;
-    DifferencesApply(differences, which, before, after, term->values, wall->lattice->buffer[depth]);
-    next.values = wall->lattice->buffer[depth];
+    DifferencesApply(differences, which, before, after, term->values, expansion->buffer[depth]);
+    next.values = expansion->buffer[depth];
     next.size[d] = differences->outputs;
     Expand(expansion, depth + 1, &next);
   }
@@ -148,7 +148,6 @@ static PetscErrorCode PlanLattice(Molt molt, const Field *field, Wall *wall)
   Lattice *lattice = wall->lattice;
   bool     current = lattice && lattice->rows.count == wall->rows.count &&
                  lattice->rows.lumped == wall->rows.lumped;
-  size_t samples = 1, largest = 1;
 
   PetscFunctionBegin;
   for (int d = 0; d < molt->dim; d++)
@@ -159,15 +158,9 @@ static PetscErrorCode PlanLattice(Molt molt, const Field *field, Wall *wall)
   wall->lattice = lattice;
   lattice->rows = wall->rows;
   for (int d = 0; d < molt->dim; d++) {
-    const Differences *along = &lattice->along[d];
-
     lattice->alpha[d] = LatticeAlpha(field, wall, d);
     PetscCall(SetDifferences(molt, wall, d, lattice->alpha[d]));
-    if (d != wall->direction || field->problem.forcing.function) samples *= along->samples;
-    if (d != wall->direction) largest *= PetscMax(along->samples, along->outputs);
   }
-  PetscCall(PetscMalloc4(JET * samples, &lattice->jets, largest, &lattice->buffer[0], largest,
-                         &lattice->buffer[1], largest, &lattice->buffer[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,8 +169,6 @@ PetscErrorCode LatticeDestroy(Lattice **lattice)
   PetscFunctionBegin;
   if (!*lattice) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = 0; d < AXES; d++) PetscCall(DifferencesReset(&(*lattice)->along[d]));
-  PetscCall(PetscFree4((*lattice)->jets, (*lattice)->buffer[0], (*lattice)->buffer[1],
-                       (*lattice)->buffer[2]));
   PetscCall(PetscFree(*lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -205,25 +196,33 @@ static PetscErrorCode SampleLattice(const double *const position[AXES], const Pe
 PetscErrorCode AddSpaceTerms(Molt molt, const Field *field, Wall *wall, PointFunction f,
                              bool isForcing, JetWindow window)
 {
-  const Line     *normal = &wall->axis->line;
-  const double    origin = 0, side = LinePoint(normal, LineFromEnd(normal, wall->end, 0));
-  const Expansion expansion = {wall, molt->dim, window.dt};
-  const double   *position[AXES] = {&origin, &origin, &origin};
-  Term            term = {NULL, {1, 1, 1}, 0, 0, 0, 1, isForcing};
+  const Line   *normal = &wall->axis->line;
+  const double  origin = 0, side = LinePoint(normal, LineFromEnd(normal, wall->end, 0));
+  Expansion     expansion = {wall, molt->dim, window.dt, {NULL}};
+  ptrdiff_t     largest = 1;
+  Row          *workspace;
+  const double *position[AXES] = {&origin, &origin, &origin};
+  Term          term = {NULL, {1, 1, 1}, 0, 0, 0, 1, isForcing};
 
   PetscFunctionBegin;
   PetscCall(PlanLattice(molt, field, wall));
   for (int d = 0; d < molt->dim; d++) {
-    const bool spread = isForcing || d != wall->direction;
+    const Differences *along = &wall->lattice->along[d];
+    const bool         spread = isForcing || d != wall->direction;
 
-    position[d] = spread ? wall->lattice->along[d].position : &side;
-    term.size[d] = spread ? wall->lattice->along[d].samples : 1;
+    position[d] = spread ? along->position : &side;
+    term.size[d] = spread ? along->samples : 1;
+    if (d != wall->direction) largest *= PetscMax(along->samples, along->outputs);
   }
-  PetscCall(SampleLattice(position, term.size, f, window, wall->lattice->jets));
-  const PetscInt count = term.size[0] * term.size[1] * term.size[2];
+  const ptrdiff_t count = (ptrdiff_t)term.size[0] * term.size[1] * term.size[2];
+  PetscCall(GridWorkspace(molt->grid, (AXES * largest + JET * count) / LANES + 1, &workspace));
+  double *const jets = (double *)workspace + AXES * largest;
+  for (int depth = 0; depth < AXES; depth++)
+    expansion.buffer[depth] = (double *)workspace + depth * largest;
+  PetscCall(SampleLattice(position, term.size, f, window, jets));
   for (term.timeTerm = 0; term.timeTerm < JET; term.timeTerm++) {
-    term.values = wall->lattice->jets + term.timeTerm * count;
-    const Range range = LocalRange(molt->grid, count, ArrayView(term.values));
+    term.values = jets + term.timeTerm * count;
+    const Range range = LocalRange(molt->grid, (PetscInt)count, ArrayView(term.values));
 
     if (range.least != 0 || range.most != 0) Expand(&expansion, isForcing ? 0 : 1, &term);
   }

@@ -26,6 +26,41 @@ static PetscErrorCode ShareScratch(Molt molt, Wall *wall)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The most rows that ChooseClosures() can ask for. */
+static int MostRows(const Field *field, const Wall *wall)
+{
+  const Problem *problem = &field->problem;
+  const bool     enters = problem->velocity[wall->direction] * InwardStep(wall->end) > 0;
+
+  if (field->second[wall->direction]) return IsConstant(problem) ? MAX_ROWS : 2;
+  return IsConstant(problem) && enters ? MAX_ROWS : 1;
+}
+
+/* In 3D the walls are a good part of the memory, so each has only the arrays that it will use. */
+static PetscErrorCode Allocate(const Field *field, Wall *wall)
+{
+  const Problem *problem = &field->problem;
+  const size_t   lines = WallLines(wall), pins = wall->b == 0 ? lines : 0;
+  const bool     flux = problem->flux[wall->direction].function;
+
+  PetscFunctionBegin;
+  if (!lines) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc6(lines, &wall->point, lines, &wall->given, pins, &wall->displaced, lines,
+                         &wall->drifts, lines, &wall->pinned, (1 + IsWave(problem)) * lines,
+                         &wall->landing));
+  if (HasDerivative(problem, FIRST, wall->direction)) PetscCall(PetscCalloc1(lines, &wall->inflow));
+  if (flux || (problem->potential.function && wall->b != 0))
+    PetscCall(PetscCalloc1(lines, &wall->gain));
+  if (problem->hamiltonian) PetscCall(PetscCalloc1(lines, &wall->hamiltonianInflow));
+  if (wall->boundary->data.function || problem->forcing.function)
+    PetscCall(PetscCalloc1(WallJetsBefore(wall, MostRows(field, wall)), &wall->jets));
+  if (problem->forcing.function && !problem->steadyForcing && !IsWave(problem))
+    PetscCall(PetscCalloc1(lines * JET, &wall->forcingJets));
+  for (int kind = FIRST; kind < KINDS && wall->boundary->derivative; kind++)
+    PetscCall(PetscCalloc1(lines * MAX_LEVELS * JET, &wall->exactJets[kind]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode WallCreate(Molt molt, Field *field, int side)
 {
   const Problem *problem = &field->problem;
@@ -45,20 +80,9 @@ PetscErrorCode WallCreate(Molt molt, Field *field, int side)
     field->second[wall->direction]->end[wall->end].a = wall->a;
     field->second[wall->direction]->end[wall->end].b = wall->b;
   }
-
-  const size_t lines = WallLines(wall);
-  const bool   varies = wall->boundary->data.function || problem->forcing.function;
-  PetscCall(PetscCalloc6(lines, &wall->point, MAX_ROWS * lines, &wall->given, lines, &wall->inflow,
-                         lines, &wall->drifts, lines, &wall->pinned, (1 + IsWave(problem)) * lines,
-                         &wall->landing));
+  wall->hasWholeJets = IsWave(problem);
+  PetscCall(Allocate(field, wall));
   PetscCall(ShareScratch(molt, wall));
-  if (!IsLinear(problem)) PetscCall(PetscCalloc1(lines, &wall->gain));
-  if (problem->hamiltonian) PetscCall(PetscCalloc1(lines, &wall->hamiltonianInflow));
-  if (varies && lines) PetscCall(PetscCalloc1(lines * MAX_ROWS * JET, &wall->jets));
-  if (problem->forcing.function && !problem->steadyForcing && !IsWave(problem) && lines)
-    PetscCall(PetscCalloc1(lines * JET, &wall->forcingJets));
-  for (int kind = FIRST; kind < KINDS && wall->boundary->derivative; kind++)
-    PetscCall(PetscCalloc1(lines * MAX_LEVELS * JET, &wall->exactJets[kind]));
   for (PetscInt l = 0; l < WallLines(wall); l++)
     wall->point[l] = FacePoint(wall->axis, wall->end, l);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -80,10 +104,10 @@ PetscErrorCode WallDestroy(Wall **handle)
   PetscCall(LatticeDestroy(&wall->lattice));
   PetscCall(PetscFree(wall->jets));
   PetscCall(PetscFree(wall->forcingJets));
-
+  PetscCall(PetscFree(wall->inflow));
   PetscCall(PetscFree(wall->gain));
   PetscCall(PetscFree(wall->hamiltonianInflow));
-  PetscCall(PetscFree6(wall->point, wall->given, wall->inflow, wall->drifts, wall->pinned,
+  PetscCall(PetscFree6(wall->point, wall->given, wall->displaced, wall->drifts, wall->pinned,
                        wall->landing));
   PetscCall(PetscFree(*handle));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -45,18 +45,21 @@ struct Wall {
   EndFit   fit[KINDS], slopeFit, layerFit;
   Lattice *lattice;
 
-  double *jets;        /* [row][JET][line]; NULL if the data is constant and there is no forcing */
+  double *jets;        /* [row][term][line]; NULL if the data is constant and there is no forcing */
   double *forcingJets; /* [JET][line] of B s, if the stages must allow for its lag */
   double *exactJets[KINDS]; /* [term - 1][JET][line] */
-  double *given;            /* [row][line], at the current stage */
+  double *given;            /* g at the current stage */
+  double *displaced;        /* the values that HoldPins() has overwritten */
   double *scratch;          /* [JET][line], shared by all walls */
 
-  double *inflow; /* the speed at which the flow enters; 0 where it does not */
+  double *inflow; /* the speed at which the flow enters, or 0; NULL if nothing flows */
   double *gain;   /* dv/du, for a nonlinear term */
   double *hamiltonianInflow;
   bool   *pinned;
   double *landing; /* [timeOrder][line]: added to a pinned point's rate, so that it ends on g */
 
+  bool holding;            /* between HoldPins() and ReleasePins() */
+  bool hasWholeJets;       /* otherwise each row has one term fewer than the last */
   bool asInPaper, *drifts; /* see paper.c; a point that drifts is left to the equation */
 };
 
@@ -81,6 +84,9 @@ PetscErrorCode WallSampleRows(Molt molt, const Field *field, Wall *wall);
 
 /* Sets wall->given for the current stage. */
 void WallEnterStage(Molt molt, Wall *wall);
+
+/* scaled[j * lines + line] = row j / unit^j at the current stage, for j < count. */
+void WallStageRows(Molt molt, const Wall *wall, int count, double unit, double scaled[]);
 
 /* ---- rows.c ---- */
 
@@ -111,7 +117,11 @@ void UpdatePins(const Field *field);
 
 /* Whether every pinned point has the stage's data, to within the tolerance. */
 bool PinsHold(const Field *field, View u, double tolerance);
-void SetPinnedValues(const Field *field, View u);
+
+/* Gives the pinned points the stage's data in place, which spares a copy of u, until ReleasePins()
+   puts back what was there. */
+void HoldPins(const Field *field, View u);
+void ReleasePins(const Field *field, View u);
 
 /* Overwrites the pinned points' rates in the right-hand side of all fields. */
 void SetPinnedRates(Molt molt, const Field *field, double rhs[]);
@@ -151,9 +161,15 @@ static inline const double *WallWeights(Molt molt, const Wall *wall)
   return wall->asInPaper ? molt->step.taylor : molt->step.weights;
 }
 
+/* How many values the jets of the rows before this one have. */
+static inline ptrdiff_t WallJetsBefore(const Wall *wall, int row)
+{
+  return (ptrdiff_t)(row * JET - (wall->hasWholeJets ? 0 : row * (row - 1) / 2)) * WallLines(wall);
+}
+
 static inline double *WallJets(const Wall *wall, int row)
 {
-  return wall->jets + (ptrdiff_t)row * JET * wall->axis->lines;
+  return wall->jets + WallJetsBefore(wall, row);
 }
 
 #endif
