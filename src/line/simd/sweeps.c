@@ -101,7 +101,7 @@ SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row
   for (int j = 1; j <= GHOSTS; j++) c.fir[GHOSTS + j] /= centre;
   FOR_EACH_IN_GROUP (v)
     for (int j = 0; j < WIDTH; j++) window[v][j] = AT(in + PetscMax(j - 1, 0) - GHOSTS, first + v);
-#pragma GCC unroll 4
+#pragma GCC unroll 6
   for (PetscInt i = 0; i < rows; i++) {
     const double reach = gather[i];
 
@@ -127,12 +127,13 @@ SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row
 static void Forward(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out, Row *toLow,
                     Row *toHigh)
 {
-  const bool keep = rule->keep != 0;
+  const bool uniform = rule->uniform, keep = rule->keep != 0;
 
   for (int first = 0; first < VECTORS; first += GROUP)
-    if (!rule->uniform) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false, keep);
-    else if (keep) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, true);
-    else ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, false);
+    if (uniform && keep) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, true);
+    else if (uniform) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, false);
+    else if (keep) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false, true);
+    else ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false, false);
 }
 
 SPECIALISED void BackwardRows(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow,
