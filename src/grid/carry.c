@@ -12,7 +12,6 @@ PetscErrorCode CarrySetUp(Carry *carry, const Tiling *tiling)
 
   PetscFunctionBegin;
   carry->tiling = tiling;
-  while (1 << carry->rounds < tiling->axis->size) carry->rounds++;
   PetscCall(RowsCreate(CHANNELS * tiles, &carry->storage, &rows));
   for (int end = LOW; end <= HIGH; end++, rows += tiles) {
     carry->total[end] = BySlot(rows); /* total and shared lie together, for one reduction */
@@ -55,6 +54,20 @@ static int Partner(const Axis *axis, int end, int round)
   return rank < 0 || rank >= axis->size ? MPI_PROC_NULL : rank;
 }
 
+/* Round r brings carries across 2^r - 1 whole pieces. Every rank finds the same answer. */
+static void LimitMessages(Carry *carry, const Decay *decay)
+{
+  const Axis *axis = carry->tiling->axis;
+  double      most = 0; /* of a carry, that crosses a piece */
+
+  for (int r = 0; r < axis->size; r++)
+    most = fmax(most, DecayFactor(decay, axis->starts[r], axis->starts[r + 1] - 1));
+  carry->endsReachOthers = axis->size > 1 && (axis->line.periodic || most > NEGLIGIBLE_FADE);
+  carry->rounds = 0;
+  while (1 << carry->rounds < axis->size && pow(most, (1 << carry->rounds) - 1) > NEGLIGIBLE_FADE)
+    carry->rounds++;
+}
+
 void CarrySetDecay(Carry *carry, const Decay *decay)
 {
   const Tiling  *tiling = carry->tiling;
@@ -69,6 +82,7 @@ void CarrySetDecay(Carry *carry, const Decay *decay)
   carry->wrap = DecayFactor(decay, count - 1, count);
   carry->roundTripLoss = -expm1(-2 * DecayDepth(decay, 0, count - 1));
   carry->periodLoss = -expm1(-DecayDepth(decay, 0, count));
+  LimitMessages(carry, decay);
   for (int round = 0; round < carry->rounds; round++) {
     const int below = Partner(axis, LOW, round), above = Partner(axis, HIGH, round);
 
@@ -139,7 +153,7 @@ static PetscErrorCode ShareTotals(const Carry *carry, int lines, int firstEnd, i
       carry->total[end][l] = travels ? carry->local.toEnd[end] * carry->running[end][l] : 0;
     if (!AxisOwnsEnd(axis, end)) PetscCall(PetscArrayzero(carry->shared[end], lines));
   }
-  if (axis->size > 1) {
+  if (carry->endsReachOthers) {
     for (int c = 0; c < 4; c++)
       PetscCall(
           PetscArrayzero(carry->total[LOW] + (ptrdiff_t)c * channel + lines, channel - lines));

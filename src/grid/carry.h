@@ -1,6 +1,7 @@
 /* Joins the pieces of a line. The recurrences are linear, so each piece is swept from zero and
    passes on one number per direction, its carry, which decays as exp(-alpha distance). That is
-   exact for any alpha. Ranks sum the carries by recursive doubling. */
+   exact for any alpha. Ranks sum the carries by recursive doubling, as far as they are above
+   round-off. */
 #ifndef MOLT_GRID_CARRY_H
 #define MOLT_GRID_CARRY_H
 
@@ -23,6 +24,7 @@ typedef struct {
   const Tiling *tiling;
   Span          piece[MAX_PIECES], local;
   int           rounds;
+  bool          endsReachOthers; /* whether ranks need the totals at an end that is not theirs */
   double        reach[2][MAX_ROUNDS]; /* to the near end of the rank 2^round places away */
   double        line, wrap;           /* from end to end; across the cell that closes a period */
   double        roundTripLoss, periodLoss; /* 1 - line^2 and 1 - line wrap, to round-off */
@@ -30,7 +32,7 @@ typedef struct {
   /* By slot. out[end] leaves the piece through that end, and in[end] arrives there. */
   Row *out[2], *in[2];
   /* By line. total[end] reaches that end from the whole line. The rank at an end may put one more
-     number in shared[end], and every rank gets it. */
+     number in shared[end], and every rank that the end can reach gets it. */
   double *total[2], *shared[2];
 
   double *running[2], *arrived[2], *message[2];

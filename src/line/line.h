@@ -51,6 +51,9 @@ typedef struct {
   bool subtracts;
 } Decay;
 
+/* What has decayed by this factor is below round-off. */
+#define NEGLIGIBLE_FADE 1e-18
+
 /* Sets alpha. Only the first call allocates. */
 PetscErrorCode DecaySet(Decay *decay, const Line *line, double alpha);
 PetscErrorCode DecayReset(Decay *decay);

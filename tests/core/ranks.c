@@ -44,7 +44,10 @@ static PetscErrorCode CheckShape(Layout layout)
     problem.layout.spacing = problems[p].layout.spacing;
     if (layout.dim == 1 && problem.q == 1) problem.k[0] = 0;
     PetscCall(Difference(problem, 1e-3, &worst));
-    if (problem.q == 1) PetscCall(Difference(problem, 0.1, &worst)); /* the compact rule */
+    if (problem.q == 1) { /* the compact rule, with a kernel wider and narrower than a piece */
+      PetscCall(Difference(problem, 0.1, &worst));
+      PetscCall(Difference(problem, 1e-5, &worst));
+    }
     PetscCall(Difference(problem, p < 5 ? 1e6 : 10, &worst));
   }
   CHECK(worst < 1e-12, "%dD, %d points in x, ranks %d x %d x %d: difference %.1e", layout.dim,

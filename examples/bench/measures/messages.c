@@ -84,6 +84,7 @@ static PetscErrorCode CompareGrowth(const WorkloadSpec *spec, PetscMPIInt ranks)
 
   PetscFunctionBeginUser;
   doubled.box.n *= 2;
+  doubled.alphaH /= 2; /* the same kernel, which reaches as many ranks */
   PetscCall(CompareTraffic(spec, ranks, &before));
   PetscCall(CompareTraffic(&doubled, ranks, &after));
   WorkloadReport("message_growth", spec);
