@@ -105,6 +105,25 @@ PetscErrorCode GridCreate(DM da, Grid **grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode GridCreateSection(const Grid *whole, PetscInt points, Grid **section)
+{
+  const double spacing = whole->axis[0].line.meanSpacing;
+  Grid        *grid;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&grid));
+  *section = grid;
+  *grid = (Grid){
+      .comm = PETSC_COMM_SELF, .dim = 1, .dof = 1, .points = points, .kernels = whole->kernels};
+  grid->axis[0] =
+      (Axis){.line = {points, false, 0, (double)(points - 1) * spacing, spacing, spacing, NULL},
+             .lines = 1,
+             .inner = 1,
+             .size = 1};
+  PetscCall(SplitAlongAxis(grid, &grid->axis[0], 1, &points));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode GridDestroy(Grid **grid)
 {
   PetscFunctionBegin;

@@ -54,6 +54,9 @@ PetscErrorCode CheckDMDA(DM da);
 PetscErrorCode GridCreate(DM da, Grid **grid);
 PetscErrorCode GridDestroy(Grid **grid);
 
+/* A bounded line with a uniform 1D grid's spacing, on this rank alone. */
+PetscErrorCode GridCreateSection(const Grid *whole, PetscInt points, Grid **section);
+
 /* Checks that a vector has the layout of the DMDA's global vectors. */
 PetscErrorCode GridCheckVector(const Grid *grid, Vec v);
 

@@ -36,13 +36,12 @@ static void FindWeights(const EvenSeries e, CompactRule *rule)
 }
 
 /* The centred difference is 2 sinh(h d/dx). */
-static void FindEndSeries(const EvenSeries e, double spacing, CompactRule *rule)
+static void FindEndSeries(const EvenSeries e, double nu, double spacing, CompactRule *rule)
 {
   const int  terms = rule->order + 1;
   EvenSeries level = {0}, centred;
 
-  for (int m = 0; m < terms; m++)
-    centred[m] = 2 * spacing * pow(rule->alpha * spacing, 2 * m) / Factorial(2 * m + 1);
+  for (int m = 0; m < terms; m++) centred[m] = 2 * spacing * pow(nu, 2 * m) / Factorial(2 * m + 1);
   for (int p = 1; p <= rule->order; p++) {
     double *value = rule->value[p], *slope = rule->slope[p];
 
@@ -59,17 +58,16 @@ static void FindEndSeries(const EvenSeries e, double spacing, CompactRule *rule)
 
 PetscErrorCode CompactRuleSet(CompactRule *rule, const Decay *decay, int order, PetscInt rows)
 {
-  const double spacing = decay->line->meanSpacing;
+  const double spacing = decay->line->meanSpacing, nu = decay->alpha * spacing;
   EvenSeries   e;
 
   PetscFunctionBegin;
   if (!rule->fade) PetscCall(PetscMalloc1(rows, &rule->fade));
-  rule->alpha = decay->alpha;
   rule->decay = exp(-decay->nu);
   rule->order = order;
-  FindSeriesOfE(decay->alpha * spacing, rule->decay, order + 1, e);
+  FindSeriesOfE(nu, rule->decay, order + 1, e);
   FindWeights(e, rule);
-  FindEndSeries(e, spacing, rule);
+  FindEndSeries(e, nu, spacing, rule);
   for (PetscInt i = 0; i < rows; i++) rule->fade[i] = DecayFactor(decay, 0, i);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,7 +19,7 @@ typedef double EvenSeries[MAX_LEVELS + 1];
 
 /* By Horner's rule, level p finds E v_p, where v_p = E v_(p-1) + weight[p] u. */
 typedef struct {
-  double     alpha, decay;
+  double     decay;
   int        order;
   double     weight[MAX_LEVELS + 1];
   EvenSeries value[MAX_LEVELS + 1]; /* of u, gives E v_p */

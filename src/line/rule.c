@@ -93,7 +93,6 @@ PetscErrorCode TwoSidedRuleSet(TwoSidedRule *rule, const Decay *decay, PetscInt 
   if (!rule->row)
     PetscCall(PetscMalloc3(distinct, &rule->row, rows, &rule->gather, rows, &rule->spread));
   rule->uniform = !line->x;
-  rule->alpha = decay->alpha;
   rule->keep = decay->subtracts;
   for (PetscInt i = 0; i < distinct; i++) SetTwoSidedRow(decay, first + i, &rule->row[i]);
   for (PetscInt i = 0; i < rows; i++) {

@@ -35,7 +35,7 @@ typedef struct {
 
 typedef struct {
   bool         uniform;
-  double       alpha, keep;
+  double       keep;
   TwoSidedRow *row;
   double      *gather; /* fade_i / s_i: what s m_i adds to the carry toward the low end */
   double      *spread; /* fade_i s_i: what the carry from the low end adds to s t_i */

@@ -1,4 +1,4 @@
-#include "operator/derivative.h"
+#include "operator/sections.h"
 
 PetscLogEvent derivativeEvent[2];
 
@@ -71,6 +71,7 @@ PetscErrorCode DerivativeDestroy(Derivative **handle)
   }
   PetscCall(TwoSidedRuleReset(&derivative->twoSided));
   PetscCall(CompactRuleReset(&derivative->compact));
+  PetscCall(SectionsDestroy(&derivative->sections));
   PetscCall(WenoRuleReset(&derivative->weno));
   PetscCall(PetscFree(derivative->faces.x));
   PetscCall(DecayReset(&derivative->decay));
@@ -108,9 +109,7 @@ PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha)
   if (derivative->quadrature.nonlinear)
     PetscCall(WenoRuleSet(&derivative->weno, decay, axis->first, rows));
   CarrySetDecay(&derivative->carry, decay);
-  for (int end = LOW; end <= HIGH && !IsSecond(derivative); end++)
-    PetscCall(
-        OneSidedRuleSet(&derivative->oneSided[end], decay, InwardStep(end), axis->first, rows));
+  derivative->levels = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,24 +163,28 @@ static bool IsCompact(const Derivative *derivative)
          end[HIGH].a * end[HIGH].b == 0;
 }
 
-/* The rule for u_xx depends on alpha, k and the ends, which may be set in any order. */
-static PetscErrorCode ChooseSecondRule(Derivative *derivative, LevelsFn **levels)
+/* The rule depends on alpha, k and the ends, which may be set in any order. */
+static PetscErrorCode UpdateRule(Derivative *derivative)
 {
   const Decay   *decay = &derivative->decay;
-  const PetscInt rows = TilingMostRows(&derivative->tiling);
-  CompactRule   *compact = &derivative->compact;
+  const PetscInt first = DerivativeAxis(derivative)->first,
+                 rows = TilingMostRows(&derivative->tiling);
+  LevelsFn  *levels = !IsSecond(derivative)   ? FirstDerivativeLevels
+                      : IsCompact(derivative) ? CompactLevels
+                                              : SecondDerivativeLevels;
+  const bool lacksLevels =
+      levels == CompactLevels && derivative->compact.order != derivative->order;
 
   PetscFunctionBegin;
-  if (IsCompact(derivative)) {
-    *levels = CompactLevels;
-    if (compact->alpha != decay->alpha || compact->order != derivative->order)
-      PetscCall(CompactRuleSet(compact, decay, derivative->order, rows));
-  } else {
-    *levels = SecondDerivativeLevels;
-    if (derivative->twoSided.alpha != decay->alpha)
-      PetscCall(
-          TwoSidedRuleSet(&derivative->twoSided, decay, DerivativeAxis(derivative)->first, rows));
-  }
+  if (levels == derivative->levels && !lacksLevels) PetscFunctionReturn(PETSC_SUCCESS);
+  if (levels == CompactLevels)
+    PetscCall(CompactRuleSet(&derivative->compact, decay, derivative->order, rows));
+  else if (levels == SecondDerivativeLevels)
+    PetscCall(TwoSidedRuleSet(&derivative->twoSided, decay, first, rows));
+  else
+    for (int end = LOW; end <= HIGH; end++)
+      PetscCall(OneSidedRuleSet(&derivative->oneSided[end], decay, InwardStep(end), first, rows));
+  derivative->levels = levels;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,13 +199,13 @@ PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in,
   const double alpha = DerivativeAlpha(derivative);
   const int    sweeps = derivative->order + (!second && derivative->order == 3);
   const int    flops = !second ? 19 : IsCompact(derivative) ? 12 : 23;
-  LevelsFn    *levels = FirstDerivativeLevels;
 
   PetscFunctionBegin;
+  if (SectionsSuit(derivative)) PetscFunctionReturn(SectionsApply(derivative, slab, in, out));
   PetscCall(PetscLogEventBegin(derivativeEvent[second], 0, 0, 0, 0));
-  if (second) PetscCall(ChooseSecondRule(derivative, &levels));
+  PetscCall(UpdateRule(derivative));
   out.scale *= second ? -alpha * alpha : InwardStep(UpwindEnd(derivative)) * alpha;
-  PetscCall(TilingTransform(&derivative->tiling, levels, derivative, slab, in, out));
+  PetscCall(TilingTransform(&derivative->tiling, derivative->levels, derivative, slab, in, out));
   PetscCall(PetscLogFlops((double)slab.layers * (double)LastAxis(derivative->tiling.grid)->inner *
                           (sweeps * flops + 2 + 70 * derivative->quadrature.nonlinear)));
   PetscCall(PetscLogEventEnd(derivativeEvent[second], 0, 0, 0, 0));

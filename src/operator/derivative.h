@@ -32,6 +32,8 @@ typedef struct {
   bool nonlinear, selects, conservative, filter;
 } Quadrature;
 
+typedef struct Sections Sections;
+
 typedef struct {
   MoltOperatorType type;
   Quadrature       quadrature;
@@ -43,11 +45,13 @@ typedef struct {
   Halo         halo;
   Carry        carry;
   Decay        decay;
+  LevelsFn    *levels;      /* NULL while the rules below are stale */
   OneSidedRule oneSided[2]; /* by the end that the sweep starts from */
   TwoSidedRule twoSided;
   CompactRule  compact;
   WenoRule     weno;
-  Line         faces; /* for a conservative rule on a non-uniform line */
+  Line         faces;    /* for a conservative rule on a non-uniform line */
+  Sections    *sections; /* for a long 1D grid */
 } Derivative;
 
 extern PetscLogEvent derivativeEvent[2]; /* first and second */
