@@ -1,7 +1,8 @@
 #include "equations.h"
 
 const char *const equationNames[] = {"heat",   "advection", "weno_advection", "wave",
-                                     "porous", "burgers",   "hamiltonian",    NULL};
+                                     "porous", "burgers",   "hamiltonian",    "variable_advection",
+                                     NULL};
 
 PetscInt EquationFields(Equation equation)
 {
@@ -52,6 +53,17 @@ static PetscErrorCode SurfaceArea(PetscInt n, PetscReal t, const PetscReal *cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Velocity(PetscInt n, PetscReal t, const PetscReal *const x[],
+                               PetscScalar value[], void *ctx)
+{
+  const PetscReal strength = cos(t);
+
+  PetscFunctionBeginUser;
+  (void)ctx;
+  for (PetscInt i = 0; i < n; i++) value[i] = strength * (x[0][i] - 0.5);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode EquationSetTerms(Equation equation, Molt molt)
 {
   DM       da;
@@ -67,6 +79,8 @@ PetscErrorCode EquationSetTerms(Equation equation, Molt molt)
   if (equation == EQUATION_WENO_ADVECTION) PetscCall(MoltSetQuadrature(molt, MOLT_QUADRATURE_WENO));
   for (PetscInt d = 0; d < dim; d++) {
     if (equation == EQUATION_BURGERS) PetscCall(MoltSetFlux(molt, 0, d, HalfSquare, NULL));
+    if (equation == EQUATION_VARIABLE_ADVECTION)
+      PetscCall(MoltSetVelocityFunction(molt, 0, d, Velocity, NULL));
     if (equation == EQUATION_ADVECTION || equation == EQUATION_WENO_ADVECTION)
       PetscCall(MoltSetVelocity(molt, 0, d, 1));
   }

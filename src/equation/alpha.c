@@ -32,7 +32,7 @@ static PetscErrorCode CheckHasStableBeta(MPI_Comm comm, const Integrator *integr
              TermName(spectrum, kind), spectrum->order[kind],
              kind == FIRST && spectrum->order[kind] == 3 && !spectrum->stabilize
                  ? " and -molt_stabilize false"
-                 : ": use one of higher order, such as -ts_type ssp -ts_ssp_type rk104");
+                 : ": use another, such as -ts_type ssp -ts_ssp_type rk104");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -70,6 +70,13 @@ def test_memory_leaves_out_the_integrator():
     assert 0 < line["ratio"] <= 2
 
 
+@pytest.mark.parametrize("dim, n", [(1, 500000), (2, 768)])
+@pytest.mark.parametrize("equation", ["porous", "burgers", "hamiltonian"])
+def test_nonlinear_terms_stay_within_two_fields(equation, dim, n):
+    [line] = bench(f"-measure memory -dim {dim} -n {n} -equation {equation}")
+    assert 1 < line["ratio"] <= 2
+
+
 def test_search_finds_the_fewest_steps():
     [found] = bench("-measure heat -n 17 -k 3 -error 1e-3")
     for side in ("molt", "peer"):

@@ -40,7 +40,8 @@ static PetscErrorCode CheckDecay(Layout layout, double q, double v)
 
 PetscErrorCode RunTests(void)
 {
-  const char *const integrators[] = {"euler", "rks2", "rks3", "rk33", "rk104", "3bs"};
+  const char *const integrators[] = {"euler", "rks2", "rks3",          "rk33",
+                                     "rk104", "3bs",  MOLT_TSDIFFUSIVE};
 
   PetscFunctionBeginUser;
   for (int i = 0; i < COUNT(integrators); i++)

@@ -57,7 +57,11 @@ static PetscErrorCode TestEveryKind(const char *name, Problem problem, const cha
   PetscFunctionBeginUser;
   for (; *sides; sides++)
     for (int spacing = UNIFORM; spacing <= IRREGULAR; spacing++) {
-      problem.layout = (Layout){1, {POINTS}, .spacing = (Spacing)spacing, .sides = *sides};
+      problem.layout = (Layout){1,
+                                {POINTS},
+                                .spacing = (Spacing)spacing,
+                                .sides = *sides,
+                                .integrator = problem.layout.integrator};
       PetscCall(CheckSteps(problem, COUNT(resolutions), resolutions, &tally));
     }
   Report(name, tally);
@@ -189,6 +193,8 @@ PetscErrorCode RunStudies(void)
 
   PetscFunctionBeginUser;
   PetscCall(TestEveryKind("diffusion", (Problem){.q = 1}, walls));
+  PetscCall(TestEveryKind("diffusion, -ts_type diffusive",
+                          (Problem){{.integrator = MOLT_TSDIFFUSIVE}, .q = 1}, walls));
   PetscCall(TestEveryKind("waves", (Problem){.c = 1}, walls));
   PetscCall(TestEveryKind("advection", (Problem){.v = 1}, inflows));
   PetscCall(TestEveryKind("Peclet 10", (Problem){.v = 1, .q = 0.1}, mixed));

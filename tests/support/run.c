@@ -93,7 +93,8 @@ static PetscErrorCode SetIntegrator(TS ts, const char *name)
     PetscCall(TSRKSetType(ts, name));
     PetscCall(TSGetAdapt(ts, &adapt));
     PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
-  } else PetscCall(TSSSPSetType(ts, name));
+  } else if (!strcmp(name, MOLT_TSDIFFUSIVE)) PetscCall(TSSetType(ts, name));
+  else PetscCall(TSSSPSetType(ts, name));
   if (!strcmp(name, TSSSPRKS3)) PetscCall(TSSSPSetNumStages(ts, 9));
   PetscFunctionReturn(0);
 }

@@ -18,7 +18,7 @@ typedef struct {
   double      low, high;
   Spacing     spacing;
   const char *sides;      /* xlo, xhi, ylo, ...: Dirichlet, Neumann, Robin, Outflow, Periodic */
-  const char *integrator; /* a -ts_ssp_type, or a -ts_rk_type, which starts with a digit */
+  const char *integrator; /* a -ts_ssp_type, diffusive, or a -ts_rk_type (digit first) */
   bool        serial;     /* on each rank alone */
 } Layout;
 

@@ -12,9 +12,13 @@
              "-mg_coarse_pc_factor_mat_ordering_type nd "
 
 static const Method moltMethods[] = {
-    {.name = "k6", .options = "-molt_order 6"}, {.name = "k5", .options = "-molt_order 5"},
-    {.name = "k4", .options = "-molt_order 4"}, {.name = "k3", .options = "-molt_order 3"},
-    {.name = "k2", .options = "-molt_order 2"}, {0}};
+    {.name = "diffusive", .options = "-ts_type diffusive"},
+    {.name = "diffusive_k4", .options = "-ts_type diffusive -molt_order 4"},
+    {.name = "k5", .options = "-molt_order 5"},
+    {.name = "k4", .options = "-molt_order 4"},
+    {.name = "k3", .options = "-molt_order 3"},
+    {.name = "k2", .options = "-molt_order 2"},
+    {0}};
 
 static const Method multigridMethods[] = {
     {"v_cycle_to_129", ROSENBROCK_MULTIGRID, 0, 129},
