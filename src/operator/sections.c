@@ -84,21 +84,25 @@ static View Gather(Sections *sections, const Axis *axis, PetscInt start, View in
   return ArrayView(sections->in);
 }
 
-/* A section borrows the line's own ends where it has them. Any condition will do at the others. */
+/* A section borrows the line's own ends where it has them. Elsewhere it takes their kind, on which
+   the rule depends, with no data. */
 static PetscErrorCode Sweep(const Derivative *whole, PetscInt start, View in, double scale)
 {
   Sections    *sections = whole->sections;
   const Axis  *axis = DerivativeAxis(whole);
   const Target target = {ArrayView(sections->out), scale, false};
   End         *ends = sections->derivative->end;
-  const End    plain = ends[LOW];
 
   PetscFunctionBegin;
-  if (AxisOwnsEnd(axis, LOW) && start == 0) ends[LOW] = whole->end[LOW];
-  if (AxisOwnsEnd(axis, HIGH) && start + SECTION == axis->rows) ends[HIGH] = whole->end[HIGH];
+  for (int end = LOW; end <= HIGH; end++) {
+    const bool reaches = AxisOwnsEnd(axis, end) && start == (end == LOW ? 0 : axis->rows - SECTION);
+
+    ends[end] = whole->end[end];
+    if (!reaches) ends[end].terms = 0;
+  }
   const PetscErrorCode error =
       DerivativeApply(sections->derivative, Gather(sections, axis, start, in), target);
-  ends[LOW] = ends[HIGH] = plain;
+  ends[LOW].data = ends[HIGH].data = NULL;
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

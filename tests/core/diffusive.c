@@ -81,7 +81,7 @@ static PetscErrorCode Modes(TS ts, PetscReal t, Vec u, Vec f, void *ctx)
 
 static PetscErrorCode CheckOneStep(void)
 {
-  double x[MODES], slow = 0, fast = 0, largest = 0;
+  double x[MODES] = {0}, slow = 0, fast = 0, largest = 0;
   Vec    u;
 
   PetscFunctionBeginUser;
@@ -110,8 +110,23 @@ static PetscErrorCode CheckAgainstDefault(Linear problem, const char sides[])
   PetscCall(LinearError(problem, 0.025, 6, &error[0]));
   problem.layout.integrator = MOLT_TSDIFFUSIVE;
   PetscCall(LinearError(problem, 0.075, 2, &error[1]));
-  CHECK(error[1] < error[0], "sides %s: error %.1e after two steps, and %.1e after six of rk104",
-        sides, error[1], error[0]);
+  CHECK(error[1] < error[0] / 10,
+        "sides %s: error %.1e after two steps, and %.1e after six of rk104", sides, error[1],
+        error[0]);
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode CheckForcedOrder(Linear problem)
+{
+  double error[2];
+
+  PetscFunctionBeginUser;
+  problem.layout = (Layout){2, {97}, .sides = "RNDN", .integrator = MOLT_TSDIFFUSIVE};
+  problem.rate = -1 + 2 * I;
+  for (int steps = 2; steps <= 4; steps += 2)
+    PetscCall(LinearError(problem, 0.15 / steps, steps, &error[steps / 4]));
+  const double order = log2(error[0] / error[1]);
+  CHECK(order > 3.7, "with a forcing: order %.2f, error %.1e", order, error[1]);
   PetscFunctionReturn(0);
 }
 
@@ -133,7 +148,6 @@ static PetscErrorCode CheckWavesAreRefused(void)
 PetscErrorCode RunTests(void)
 {
   const Linear heat = {.q = 0.3, .k = {0.5 + 2.5 * I, 1 - 1.5 * I}};
-  Linear       forced = heat;
 
   PetscFunctionBeginUser;
   PetscCall(MoltInitializePackage());
@@ -141,8 +155,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckOneStep());
   PetscCall(CheckAgainstDefault(heat, "D"));
   PetscCall(CheckAgainstDefault(heat, "DNRD"));
-  forced.rate = -1 + 2 * I;
-  PetscCall(CheckAgainstDefault(forced, "RNDN"));
+  PetscCall(CheckForcedOrder(heat));
   PetscCall(CheckWavesAreRefused());
   PetscFunctionReturn(0);
 }

@@ -36,7 +36,7 @@ PetscErrorCode FlowCreate(Molt molt, Field *field)
   PetscCall(PetscNew(&flow));
   field->flow = flow;
   for (int d = 0; d < molt->dim; d++) {
-    if (problem->velocityFunction[d].function)
+    if (problem->velocityFunction[d].function && problem->steadyVelocity)
       PetscCall(PetscMalloc1(molt->grid->points, &flow->velocity[d]));
     for (int operand = OF_VALUE; operand < OPERANDS; operand++)
       for (int from = LOW; from <= HIGH; from++)
@@ -83,15 +83,20 @@ Derivative *FlowDerivative(const Field *field, int direction, int from)
   return ofValue ? ofValue : field->flow->derivative[OF_FLUX][direction][from];
 }
 
-static double Largest(Range range)
-{
-  return fmax(-range.least, range.most);
-}
-
 double FlowSpeed(const Flow *flow, int direction)
 {
   return Largest(flow->velocityRange[direction]) + Largest(flow->fluxSpeeds[direction]) +
          flow->hamiltonianSpeed[direction];
+}
+
+PetscErrorCode KeepUpWithFlow(Molt molt, Field *field, bool *raised)
+{
+  PetscFunctionBegin;
+  *raised = false;
+  for (int d = 0; d < molt->dim && !molt->mode.frozen; d++)
+    *raised |= RaiseBound(field, FIRST, &field->choice[FIRST][d], FlowSpeed(field->flow, d));
+  if (*raised) PetscCall(PlanField(molt, field));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode CloseUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
@@ -108,13 +113,12 @@ PetscErrorCode CloseUpwind(Molt molt, const Field *field, Derivative *derivative
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The Hamiltonian comes first, because it may find that alpha has to change, and because it can
- * work in a sum that has not started. */
+/* The first two may find that alpha has to change, and work best in a sum that has not started. */
 PetscErrorCode AddFlow(Molt molt, Field *field, PetscReal t, View u, Sum *sum)
 {
   PetscFunctionBegin;
   PetscCall(AddHamiltonian(molt, field, t, u, sum));
-  PetscCall(AddVelocities(molt, field, u, sum));
+  PetscCall(AddVelocities(molt, field, t, u, sum));
   PetscCall(AddFluxes(molt, field, u, sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,8 +14,11 @@ enum {
 
 struct Flow {
   Derivative *derivative[OPERANDS][AXES][2]; /* by the end that the flow comes from */
-  double     *velocity[AXES];                /* at every point, if it varies */
+  double     *velocity[AXES];                /* at every point, if it is a steady function */
   bool        sampled;
+  bool        lagging; /* the velocity's ranges are still those of the last stage */
+  bool        settled; /* they were alike at the last two times */
+  double      sampleTime;
   Range       velocityRange[AXES], fluxSpeeds[AXES];
   double      hamiltonianSpeed[AXES];
 };
@@ -25,13 +28,21 @@ struct Flow {
 PetscErrorCode CloseUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
                            Range range);
 
+static inline double Largest(Range range)
+{
+  return fmax(-range.least, range.most);
+}
+
 /* The bound on the speed along an axis, from what each term last found. */
 double FlowSpeed(const Flow *flow, int direction);
+
+/* Chooses alpha again if those speeds have outgrown their bounds, and says so. Collective. */
+PetscErrorCode KeepUpWithFlow(Molt molt, Field *field, bool *raised);
 
 /* Each Find function updates its term's speeds and adds to the walls' inflow. All are collective.
  */
 PetscErrorCode FindVelocities(Molt molt, Field *field, PetscReal t);
-PetscErrorCode AddVelocities(Molt molt, const Field *field, View u, Sum *sum);
+PetscErrorCode AddVelocities(Molt molt, Field *field, PetscReal t, View u, Sum *sum);
 
 PetscErrorCode FindFluxSpeeds(Molt molt, Field *field, View u);
 PetscErrorCode AddFluxes(Molt molt, const Field *field, View u, Sum *sum);

@@ -5,12 +5,11 @@ enum {
 };
 
 typedef struct {
-  const Grid  *grid;
-  const Field *field;
-  View         u;
-  View         from[AXES][2]; /* each starts at its slab's first point */
-  GradientFn  *use;
-  void        *ctx;
+  const Grid         *grid;
+  const Field        *field;
+  View                u, rate;
+  View                from[AXES][2]; /* each starts at its slab's first point */
+  const GradientTerm *term;
 } Visit;
 
 /* In 2D a layer is one line, and a slab should fill its tiles. */
@@ -30,14 +29,23 @@ static ptrdiff_t WorkSize(const Grid *grid)
   return layers * LastAxis(grid)->inner;
 }
 
-PetscErrorCode SpareForGradients(Molt molt, View *spare)
+PetscErrorCode PlaceForRate(Molt molt, const Sum *sum, View *rate)
 {
   double *work;
 
   PetscFunctionBegin;
-  PetscCall(WorkArray(molt, WorkSize(molt->grid) + molt->grid->points, &work));
-  *spare = ArrayView(work + WorkSize(molt->grid));
+  *rate = sum->view;
+  if (!sum->started) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(WorkArray(molt, WorkSize(molt->grid) + sum->points, &work));
+  *rate = ArrayView(work + WorkSize(molt->grid));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void AddRate(View rate, Sum *sum)
+{
+  for (PetscInt i = 0; i < sum->points && sum->started; i++)
+    sum->view.values[i * sum->view.stride] += rate.values[i];
+  sum->started = true;
 }
 
 static PetscErrorCode Differentiate(const Visit *visit, int direction, Slab slab)
@@ -46,9 +54,34 @@ static PetscErrorCode Differentiate(const Visit *visit, int direction, Slab slab
   for (int from = LOW; from <= HIGH; from++) {
     const Target target = {visit->from[direction][from], 1, false};
 
+    if (!visit->term->wants[direction][from]) continue;
     PetscCall(DerivativeApplyWithin(visit->field->flow->derivative[OF_VALUE][direction][from], slab,
                                     visit->u, target));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode VisitBatch(const Visit *visit, Slab thick, Slab thin, GradientBatch *batch)
+{
+  const int      last = (int)visit->grid->dim - 1;
+  const PetscInt layer = LastAxis(visit->grid)->inner, count = batch->points.count;
+  const View     out = visit->rate;
+  double         inRate[POINT_BATCH], rate[POINT_BATCH];
+
+  PetscFunctionBegin;
+  for (int d = 0; d <= last; d++)
+    for (int from = LOW; from <= HIGH; from++) {
+      const View      view = visit->from[d][from];
+      const ptrdiff_t skipped = batch->first - (d < last ? thin : thick).first * layer;
+
+      if (!visit->term->wants[d][from]) continue;
+      for (PetscInt i = 0; i < count && view.stride != 1; i++)
+        inRate[i] = view.values[(skipped + i) * view.stride];
+      batch->from[d][from] = view.stride == 1 ? view.values + skipped : inRate;
+    }
+  PetscCall(visit->term->function(batch, rate, visit->term->ctx));
+  for (PetscInt i = 0; i < count && out.values; i++)
+    out.values[(batch->first + i) * out.stride] = rate[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,19 +96,7 @@ static PetscErrorCode VisitThinSlab(const Visit *visit, Slab thick, Slab thin)
   for (batch.first = thin.first * layer; batch.first < end; batch.first += POINT_BATCH) {
     GridPoints(grid, batch.first, &batch.points);
     batch.points.count = PetscMin(batch.points.count, end - batch.first);
-    for (int d = 0; d < grid->dim; d++) {
-      const PetscInt skipped = batch.first - (d + 1 < grid->dim ? thin : thick).first * layer;
-      const View     low = visit->from[d][LOW], high = visit->from[d][HIGH];
-
-      for (PetscInt i = 0; i < batch.points.count; i++) {
-        const double below = low.values[(skipped + i) * low.stride];
-        const double above = high.values[(skipped + i) * high.stride];
-
-        batch.mean[d][i] = (above + below) / 2;
-        batch.half[d][i] = (above - below) / 2;
-      }
-    }
-    PetscCall(visit->use(&batch, visit->ctx));
+    PetscCall(VisitBatch(visit, thick, thin, &batch));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,26 +112,27 @@ static PetscErrorCode VisitThickSlab(const Visit *visit, Slab thick)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode VisitGradients(Molt molt, const Field *field, View u, View spare, GradientFn *use,
-                              void *ctx)
+PetscErrorCode EvaluateGradientTerm(Molt molt, const Field *field, const GradientTerm *term, View u,
+                                    View rate)
 {
   const Grid    *grid = molt->grid;
   const PetscInt rows = LastAxis(grid)->rows, half = (rows + 1) / 2;
   const Operand  operand = {u, u, false};
-  Visit          visit = {grid, field, u, {{{NULL, 0}}}, use, ctx};
+  Visit          visit = {grid, field, u, rate, {{{NULL, 0}}}, term};
   double        *work;
 
   PetscFunctionBegin;
   PetscCall(WorkArray(molt, WorkSize(grid), &work));
   for (int d = 0; d < grid->dim; d++)
     for (int from = LOW; from <= HIGH; from++) {
-      PetscCall(CloseUpwind(molt, field, field->flow->derivative[OF_VALUE][d][from], operand,
-                            field->values));
+      if (term->wants[d][from])
+        PetscCall(CloseUpwind(molt, field, field->flow->derivative[OF_VALUE][d][from], operand,
+                              field->values));
       visit.from[d][from] = ArrayView(work);
       work += (ptrdiff_t)(d + 1 < grid->dim ? ThinLayers(grid) : half) * LastAxis(grid)->inner;
     }
-  if (spare.values) {
-    visit.from[grid->dim - 1][HIGH] = spare;
+  if (rate.values) {
+    visit.from[grid->dim - 1][HIGH] = rate;
     PetscCall(VisitThickSlab(&visit, WholeSlab(grid)));
   } else {
     PetscCall(VisitThickSlab(&visit, (Slab){0, half}));

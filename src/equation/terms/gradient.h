@@ -1,28 +1,33 @@
-/* The one-sided gradients of u, a batch of points at a time, in about one field of memory. Those
-   along the last axis need every layer, and are stored. The others are found one thin slab at a
+/* A term that combines one-sided derivatives of u point by point, in about one field of memory.
+   Those along the last axis need every layer, and are stored. The others are found a thin slab at a
    time. */
 #ifndef MOLT_EQUATION_TERMS_GRADIENT_H
 #define MOLT_EQUATION_TERMS_GRADIENT_H
 
 #include "equation/terms/flow.h"
 
-/* With p- and p+ the derivatives from the low and the high end. */
 typedef struct {
-  PetscInt   first;
-  PointBatch points;
-  double     mean[AXES][POINT_BATCH]; /* (p+ + p-) / 2 */
-  double     half[AXES][POINT_BATCH]; /* (p+ - p-) / 2 */
+  PetscInt      first;
+  PointBatch    points;
+  const double *from[AXES][2]; /* the derivative from each end; NULL if it is not wanted */
 } GradientBatch;
 
-typedef PetscErrorCode GradientFn(const GradientBatch *batch, void *ctx);
+/* Sets the term's share of u_t at the batch's points. The batches come in order. */
+typedef PetscErrorCode GradientFn(const GradientBatch *batch, double rate[], void *ctx);
 
-/* Calls `use` on all local points, in order. spare, if there is one, has room for a field, and
-   `use` may overwrite it at its batch's points. Without it the last axis is swept twice.
-   Collective. */
-PetscErrorCode VisitGradients(Molt molt, const Field *field, View u, View spare, GradientFn *use,
-                              void *ctx);
+typedef struct {
+  bool        wants[AXES][2];
+  GradientFn *function;
+  void       *ctx;
+} GradientTerm;
 
-/* Room for a spare field, which lasts through VisitGradients(). */
-PetscErrorCode SpareForGradients(Molt molt, View *spare);
+/* Evaluates the term everywhere, into rate, which serves as work space too. If rate has no values
+   they are thrown away, and the last axis is swept twice to make do without it. Collective. */
+PetscErrorCode EvaluateGradientTerm(Molt molt, const Field *field, const GradientTerm *term, View u,
+                                    View rate);
+
+/* A place for the rate: the sum itself, unless it has started. AddRate() then counts it in. */
+PetscErrorCode PlaceForRate(Molt molt, const Sum *sum, View *rate);
+void           AddRate(View rate, Sum *sum);
 
 #endif

@@ -6,17 +6,17 @@ typedef struct {
   const Grid  *grid;
   const Field *field;
   PetscReal    time;
-  View         rate;        /* takes minus the numerical Hamiltonian, unless it has no values */
   bool         keepsInflow; /* of dH/dp at the walls */
   PetscInt     nextLine[SIDES];
+  double       mean[AXES][POINT_BATCH]; /* of p- and p+, in the current batch */
 } Pass;
 
-/* H at a batch's mean gradient, or with one component of it replaced. */
+/* H at the batch's mean gradient, with one component of it replaced. */
 static PetscErrorCode Evaluate(const Pass *pass, const GradientBatch *at, int d,
                                const double component[], double value[])
 {
   const Problem *problem = &pass->field->problem;
-  const double  *gradient[AXES] = {at->mean[0], at->mean[1], at->mean[2]};
+  const double  *gradient[AXES] = {pass->mean[0], pass->mean[1], pass->mean[2]};
 
   gradient[d] = component;
   return problem->hamiltonian(at->points.count, pass->time, at->points.x, gradient, value,
@@ -38,9 +38,10 @@ static void KeepInflow(Pass *pass, const GradientBatch *at, int d, const double 
 /* The local c bounds |dH/dp| at p- and p+, on the parabola through H there and at their mean. The
    two are moved apart if need be, so that c is not round-off. */
 static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *at, int d, const double centre[],
-                                double value[])
+                                double rate[])
 {
   const PetscInt count = at->points.count;
+  const double  *below = at->from[d][LOW], *above = at->from[d][HIGH];
   const Range    values = pass->field->values;
   const double   width = values.most - values.least;
   const double   least = fmax(1e-3 * width / pass->grid->axis[d].line.length,
@@ -49,9 +50,9 @@ static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *at, int d, cons
   double reach[POINT_BATCH], shifted[POINT_BATCH], side[2][POINT_BATCH], slope[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < count; i++) reach[i] = PetscMax(fabs(at->half[d][i]), least);
+  for (PetscInt i = 0; i < count; i++) reach[i] = PetscMax(fabs(above[i] - below[i]) / 2, least);
   for (int end = LOW; end <= HIGH; end++) {
-    for (PetscInt i = 0; i < count; i++) shifted[i] = at->mean[d][i] - InwardStep(end) * reach[i];
+    for (PetscInt i = 0; i < count; i++) shifted[i] = pass->mean[d][i] - InwardStep(end) * reach[i];
     PetscCall(Evaluate(pass, at, d, shifted, side[end]));
   }
   for (PetscInt i = 0; i < count; i++) {
@@ -60,7 +61,7 @@ static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *at, int d, cons
 
     slope[i] = (side[HIGH][i] - side[LOW][i]) / 2 * inverse;
     const double secant = fabs(slope[i]) + bend / 2; /* at a corner of H, this is the true bound */
-    value[i] -= (secant + bend / 2) * at->half[d][i];
+    rate[i] += (secant + bend / 2) * (above[i] - below[i]) / 2;
     most = PetscMax(most, secant);
   }
   *fastest = most;
@@ -68,29 +69,32 @@ static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *at, int d, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode EvaluateBatch(const GradientBatch *at, void *ctx)
+static PetscErrorCode EvaluateBatch(const GradientBatch *at, double rate[], void *ctx)
 {
-  Pass      *pass = (Pass *)ctx;
-  const View rate = pass->rate;
-  double     centre[POINT_BATCH], value[POINT_BATCH];
+  Pass  *pass = (Pass *)ctx;
+  double centre[POINT_BATCH];
 
   PetscFunctionBegin;
-  PetscCall(Evaluate(pass, at, 0, at->mean[0], centre));
-  PetscCall(PetscArraycpy(value, centre, at->points.count));
-  for (int d = 0; d < pass->grid->dim; d++) PetscCall(Dissipate(pass, at, d, centre, value));
-  for (PetscInt i = 0; i < at->points.count && rate.values; i++)
-    rate.values[(at->first + i) * rate.stride] = -value[i];
+  for (int d = 0; d < pass->grid->dim; d++)
+    for (PetscInt i = 0; i < at->points.count; i++)
+      pass->mean[d][i] = (at->from[d][LOW][i] + at->from[d][HIGH][i]) / 2;
+  PetscCall(Evaluate(pass, at, 0, pass->mean[0], centre));
+  for (PetscInt i = 0; i < at->points.count; i++) rate[i] = -centre[i];
+  for (int d = 0; d < pass->grid->dim; d++) PetscCall(Dissipate(pass, at, d, centre, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Also finds the greatest speeds. */
-static PetscErrorCode EvaluateEverywhere(Molt molt, Pass pass, View u)
+static PetscErrorCode EvaluateEverywhere(Molt molt, const Field *field, PetscReal t,
+                                         bool keepsInflow, View u, View rate)
 {
-  double *speeds = pass.field->flow->hamiltonianSpeed;
+  Pass               pass = {molt->grid, field, t, keepsInflow, {0}, {{0}}};
+  const GradientTerm term = {{{true, true}, {true, true}, {true, true}}, EvaluateBatch, &pass};
+  double            *speeds = field->flow->hamiltonianSpeed;
 
   PetscFunctionBegin;
   for (int d = 0; d < AXES; d++) speeds[d] = 0;
-  PetscCall(VisitGradients(molt, pass.field, u, pass.rate, EvaluateBatch, &pass));
+  PetscCall(EvaluateGradientTerm(molt, field, &term, u, rate));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, speeds, AXES, MPI_DOUBLE, MPI_MAX, MoltComm(molt)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,8 +113,6 @@ static void DropOutflow(const Field *field)
 /* Dirichlet data counts where, once it is imposed, the characteristics enter. */
 static PetscErrorCode FindInflow(Molt molt, const Field *field, View u, int *imposed)
 {
-  const Pass pass = {molt->grid, field, molt->step.time, {NULL, 0}, true, {0}};
-
   PetscFunctionBegin;
   for (int side = 0; side < SIDES; side++)
     for (PetscInt l = 0; field->wall[side] && l < WallLines(field->wall[side]); l++)
@@ -119,7 +121,8 @@ static PetscErrorCode FindInflow(Molt molt, const Field *field, View u, int *imp
   *imposed = !PinsHold(field, u, 1e-9 * molt->step.size);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, imposed, 1, MPI_INT, MPI_MAX, MoltComm(molt)));
   if (*imposed) HoldPins(field, u);
-  const PetscErrorCode error = EvaluateEverywhere(molt, pass, u);
+  const PetscErrorCode error =
+      EvaluateEverywhere(molt, field, molt->step.time, true, u, ArrayView(NULL));
   ReleasePins(field, u);
   PetscCall(error);
   DropOutflow(field);
@@ -129,35 +132,29 @@ static PetscErrorCode FindInflow(Molt molt, const Field *field, View u, int *imp
 /* The speeds depend on the gradient, and so on alpha. The narrowest kernel gives the first look. */
 PetscErrorCode FindHamiltonianSpeeds(Molt molt, Field *field, View u)
 {
-  const Pass pass = {molt->grid, field, molt->step.time, {NULL, 0}, false, {0}};
-  int        imposed;
+  int imposed;
 
   PetscFunctionBegin;
   if (!field->problem.hamiltonian) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = 0; d < molt->dim; d++) field->choice[FIRST][d].bound = 0;
   PetscCall(PlanField(molt, field));
   PetscCall(FindInflow(molt, field, u, &imposed));
-  if (imposed) PetscCall(EvaluateEverywhere(molt, pass, u));
+  if (imposed)
+    PetscCall(EvaluateEverywhere(molt, field, molt->step.time, false, u, ArrayView(NULL)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode AddHamiltonian(Molt molt, Field *field, PetscReal t, View u, Sum *sum)
 {
-  Pass pass = {molt->grid, field, t, sum->view, false, {0}};
-  bool raised = false;
+  View rate;
+  bool raised;
 
   PetscFunctionBegin;
   if (!field->problem.hamiltonian) PetscFunctionReturn(PETSC_SUCCESS);
-  if (sum->started) PetscCall(SpareForGradients(molt, &pass.rate));
-  PetscCall(EvaluateEverywhere(molt, pass, u));
-  for (int d = 0; d < molt->dim && !molt->mode.frozen; d++)
-    raised |= RaiseBound(field, FIRST, &field->choice[FIRST][d], FlowSpeed(field->flow, d));
-  if (raised) {
-    PetscCall(PlanField(molt, field));
-    PetscCall(EvaluateEverywhere(molt, pass, u));
-  }
-  for (PetscInt i = 0; i < sum->points && sum->started; i++)
-    sum->view.values[i * sum->view.stride] += pass.rate.values[i];
-  sum->started = true;
+  PetscCall(PlaceForRate(molt, sum, &rate));
+  PetscCall(EvaluateEverywhere(molt, field, t, false, u, rate));
+  PetscCall(KeepUpWithFlow(molt, field, &raised));
+  if (raised) PetscCall(EvaluateEverywhere(molt, field, t, false, u, rate));
+  AddRate(rate, sum);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,19 +1,114 @@
-/* v . grad u, upwind at each point. */
-#include "equation/terms/flow.h"
+/* v . grad u, upwind at each point. Unless it is steady, a velocity function is not stored: it is
+   sampled as the term is formed, which is done again if it proves to have outgrown the plan. */
+#include "equation/terms/gradient.h"
+#include "grid/face.h"
 #include "operator/shell.h"
 
-static PetscErrorCode AddInflow(Molt molt, const Field *field, Wall *wall)
+/* One pass over the grid. */
+typedef struct {
+  const Grid  *grid;
+  const Field *field;
+  PetscReal    time;
+  Range        found[AXES];
+} Pass;
+
+static bool Varies(const Field *field, int direction)
 {
-  const int     d = wall->direction;
-  const double *velocity = field->flow->velocity[d];
-  const Range   range = field->flow->velocityRange[d];
-  const double  still = 1e-10 * fmax(-range.least, range.most); /* sin(pi) is not quite zero */
-  int           enters = 0;
+  return field->problem.velocityFunction[direction].function;
+}
+
+static Pass StartPass(Molt molt, const Field *field, PetscReal t)
+{
+  const Range empty = {INFINITY, -INFINITY};
+  const Pass  pass = {molt->grid, field, t, {empty, empty, empty}};
+
+  return pass;
+}
+
+static PetscErrorCode Sample(Pass *pass, int d, const PointBatch *points, double v[])
+{
+  const PointFunction f = pass->field->problem.velocityFunction[d];
+
+  PetscFunctionBegin;
+  PetscCall(f.function(points->count, pass->time, points->x, v, f.ctx));
+  const Range range = LocalRange(pass->grid, points->count, ArrayView(v));
+  pass->found[d].least = fmin(pass->found[d].least, range.least);
+  pass->found[d].most = fmax(pass->found[d].most, range.most);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the ranges that a pass has found the flow's. */
+static PetscErrorCode FinishPass(Molt molt, Pass *pass)
+{
+  Flow      *flow = pass->field->flow;
+  const bool later = fabs(pass->time - flow->sampleTime) > 1e-3 * molt->step.dt;
+
+  PetscFunctionBegin;
+  flow->settled |= later;
+  flow->sampleTime = pass->time;
+  for (int d = 0; d < molt->dim; d++) {
+    if (!Varies(pass->field, d)) continue;
+    PetscCall(GridReduceRange(molt->grid, &pass->found[d]));
+    const double before = Largest(flow->velocityRange[d]), now = Largest(pass->found[d]);
+    PetscCheck(isfinite(now), MoltComm(molt), PETSC_ERR_FP,
+               "The %c velocity is NaN or Inf somewhere at time %g", "xyz"[d], pass -> time);
+    flow->settled &= before < 2 * now && now < 2 * before;
+    flow->velocityRange[d] = pass->found[d];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Finds the ranges alone, and stores what is steady. */
+static PetscErrorCode Survey(Molt molt, const Field *field, PetscReal t)
+{
+  Pass pass = StartPass(molt, field, t);
+
+  PetscFunctionBegin;
+  for (PetscInt first = 0; first < molt->grid->points; first += POINT_BATCH) {
+    PointBatch points;
+    double     v[POINT_BATCH];
+
+    GridPoints(molt->grid, first, &points);
+    for (int d = 0; d < molt->dim; d++) {
+      double *stored = field->flow->velocity[d];
+
+      if (Varies(field, d)) PetscCall(Sample(&pass, d, &points, stored ? stored + first : v));
+    }
+  }
+  PetscCall(FinishPass(molt, &pass));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The normal component at up to POINT_BATCH of a wall's points. */
+static PetscErrorCode SampleWall(Molt molt, const Field *field, const Wall *wall, PetscReal t,
+                                 PetscInt first, double v[])
+{
+  const PointFunction f = field->problem.velocityFunction[wall->direction];
+  const double       *stored = field->flow->velocity[wall->direction];
+  PointBatch          points;
+
+  PetscFunctionBegin;
+  if (f.function && !stored) {
+    FacePoints(molt->grid, wall->axis, wall->end, first, &points);
+    PetscCall(f.function(points.count, t, points.x, v, f.ctx));
+  } else
+    for (PetscInt l = first; l < PetscMin(first + POINT_BATCH, WallLines(wall)); l++)
+      v[l - first] = stored ? stored[wall->point[l]] : field->problem.velocity[wall->direction];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddInflow(Molt molt, const Field *field, Wall *wall, PetscReal t)
+{
+  const int    d = wall->direction;
+  const double still =
+      1e-10 * Largest(field->flow->velocityRange[d]); /* sin(pi) is not quite zero */
+  double v[POINT_BATCH] = {0};
+  int    enters = 0;
 
   PetscFunctionBegin;
   for (PetscInt l = 0; l < WallLines(wall); l++) {
-    const double speed =
-        InwardStep(wall->end) * (velocity ? velocity[wall->point[l]] : field->problem.velocity[d]);
+    if (l % POINT_BATCH == 0) PetscCall(SampleWall(molt, field, wall, t, l, v));
+    const double speed = InwardStep(wall->end) * v[l % POINT_BATCH];
 
     if (speed > still) wall->inflow[l] += speed;
     enters |= speed > still;
@@ -26,59 +121,103 @@ static PetscErrorCode AddInflow(Molt molt, const Field *field, Wall *wall)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool AnyVaries(const Field *field)
+{
+  return Varies(field, 0) || Varies(field, 1) || Varies(field, 2);
+}
+
+/* Within a step the last stage's ranges will do, unless the flow is changing fast, as from rest. */
 PetscErrorCode FindVelocities(Molt molt, Field *field, PetscReal t)
 {
   const Problem *problem = &field->problem;
   Flow          *flow = field->flow;
+  const bool     known = problem->steadyVelocity && flow->sampled;
 
   PetscFunctionBegin;
-  for (int d = 0; d < molt->dim; d++) {
-    Range *range = &flow->velocityRange[d];
-
-    if (!flow->velocity[d]) range->least = range->most = problem->velocity[d];
-    else if (!flow->sampled || !problem->steadyVelocity) {
-      PetscCall(SampleGrid(molt->grid, problem->velocityFunction[d], t, flow->velocity[d]));
-      *range = LocalRange(molt->grid, molt->grid->points, ArrayView(flow->velocity[d]));
-      PetscCall(GridReduceRange(molt->grid, range));
-      PetscCheck(isfinite(range->most), MoltComm(molt), PETSC_ERR_FP,
-                 "The %c velocity is NaN or Inf somewhere at time %g", "xyz"[d], t);
-    }
-    for (int end = LOW; end <= HIGH && HasVelocity(problem, d) && field->wall[2 * d]; end++)
-      PetscCall(AddInflow(molt, field, field->wall[2 * d + end]));
-  }
+  flow->lagging = !problem->steadyVelocity && molt->step.stage != 0 && flow->settled;
+  if (AnyVaries(field) && !known && !flow->lagging) PetscCall(Survey(molt, field, t));
   flow->sampled = true;
+  for (int d = 0; d < molt->dim; d++) {
+    if (!Varies(field, d))
+      flow->velocityRange[d].least = flow->velocityRange[d].most = problem->velocity[d];
+    for (int end = LOW; end <= HIGH && HasVelocity(problem, d) && field->wall[2 * d]; end++)
+      PetscCall(AddInflow(molt, field, field->wall[2 * d + end], t));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* sum -= v slope, where v has the given sign. */
-static void SubtractWhereFlowing(PetscInt points, double sign, const double v[],
-                                 const double slope[], View sum)
+static PetscErrorCode EvaluateBatch(const GradientBatch *at, double rate[], void *ctx)
 {
-  for (PetscInt i = 0; i < points; i++)
-    sum.values[i * sum.stride] -= (sign * v[i] > 0 ? v[i] : 0) * slope[i];
+  Pass  *pass = (Pass *)ctx;
+  double sampled[POINT_BATCH];
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(rate, at->points.count));
+  for (int d = 0; d < pass->grid->dim; d++) {
+    const double *stored = pass->field->flow->velocity[d],
+                 *v = stored ? stored + at->first : sampled;
+
+    if (!Varies(pass->field, d)) continue;
+    if (!stored) PetscCall(Sample(pass, d, &at->points, sampled));
+    for (PetscInt i = 0; i < at->points.count && at->from[d][LOW]; i++)
+      rate[i] -= PetscMax(v[i], 0) * at->from[d][LOW][i];
+    for (PetscInt i = 0; i < at->points.count && at->from[d][HIGH]; i++)
+      rate[i] -= PetscMin(v[i], 0) * at->from[d][HIGH][i];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AddVelocities(Molt molt, const Field *field, View u, Sum *sum)
+/* Asks for the derivative from each end that a function's flow comes from, beyond round-off.
+   Returns whether that is more than was asked for before. */
+static bool WantUpwind(const Field *field, GradientTerm *term)
 {
-  const Flow   *flow = field->flow;
+  bool more = false;
+
+  for (int d = 0; d < AXES; d++)
+    for (int from = LOW; from <= HIGH && Varies(field, d); from++) {
+      const Range range = field->flow->velocityRange[d];
+      const bool  flows = (from == LOW ? range.most : -range.least) > 1e-15 * Largest(range);
+
+      more |= flows && !term->wants[d][from];
+      term->wants[d][from] |= flows;
+    }
+  return more;
+}
+
+static PetscErrorCode AddFunctions(Molt molt, Field *field, PetscReal t, View u, Sum *sum)
+{
+  Pass         pass = StartPass(molt, field, t);
+  GradientTerm term = {{{false}}, EvaluateBatch, &pass};
+  View         rate;
+  bool         raised;
+
+  PetscFunctionBegin;
+  PetscCall(PlaceForRate(molt, sum, &rate));
+  WantUpwind(field, &term);
+  PetscCall(EvaluateGradientTerm(molt, field, &term, u, rate));
+  if (field->flow->lagging) {
+    PetscCall(FinishPass(molt, &pass));
+    PetscCall(KeepUpWithFlow(molt, field, &raised));
+    if (WantUpwind(field, &term) || raised)
+      PetscCall(EvaluateGradientTerm(molt, field, &term, u, rate));
+  }
+  AddRate(rate, sum);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AddVelocities(Molt molt, Field *field, PetscReal t, View u, Sum *sum)
+{
   const Operand operand = {u, u, false};
 
   PetscFunctionBegin;
-  for (int d = (int)molt->dim - 1; d >= 0; d--)
-    for (int from = LOW; from <= HIGH; from++) {
-      Derivative  *derivative = flow->derivative[OF_VALUE][d][from];
-      const double fastest =
-          from == LOW ? flow->velocityRange[d].most : flow->velocityRange[d].least;
-      Target target = {{NULL, 1}, 1, false};
+  if (AnyVaries(field)) PetscCall(AddFunctions(molt, field, t, u, sum));
+  for (int d = (int)molt->dim - 1; d >= 0; d--) {
+    const double v = field->problem.velocity[d];
+    Derivative  *derivative = field->flow->derivative[OF_VALUE][d][v > 0 ? LOW : HIGH];
 
-      if (!(fastest * InwardStep(from) > 0)) continue;
-      if (flow->velocity[d]) PetscCall(WorkArray(molt, molt->grid->points, &target.view.values));
-      else target = SumTarget(sum, -fastest);
-      PetscCall(CloseUpwind(molt, field, derivative, operand, field->values));
-      PetscCall(DerivativeApply(derivative, u, target));
-      if (flow->velocity[d])
-        SubtractWhereFlowing(sum->points, InwardStep(from), flow->velocity[d], target.view.values,
-                             SumView(sum));
-    }
+    if (Varies(field, d) || v == 0) continue;
+    PetscCall(CloseUpwind(molt, field, derivative, operand, field->values));
+    PetscCall(DerivativeApply(derivative, u, SumTarget(sum, -v)));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
