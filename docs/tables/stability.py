@@ -14,6 +14,7 @@ INTEGRATORS = {
     "rks3, 4 stages": "-ts_ssp_type rks3 -ts_ssp_nstages 4",
     "rks3, 9 stages": "-ts_ssp_type rks3 -ts_ssp_nstages 9",
     "rk104": "-ts_ssp_type rk104",
+    "diffusive": "-ts_type diffusive",
     "classical RK4": "-ts_type rk -ts_rk_type 4",
 }
 ORDERS = {"advection": (1, 2, 3), "diffusion": (1, 2, 3, 4, 6), "wave": (3, 4),

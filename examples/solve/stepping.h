@@ -11,7 +11,8 @@
   "  -ts_dt DT, -molt_cfl CFL (default: 100 steps, or as many more as keep the CFL number at 1)\n" \
   "Scheme:\n"                                                                                      \
   "  -molt_order, -molt_beta, -molt_alpha, -molt_quadrature, -molt_filter, -molt_stabilize,\n"     \
-  "  -molt_corrections, -molt_view, -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"
+  "  -molt_corrections, -molt_view, -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"              \
+  "  -ts_type diffusive       takes smooth diffusion in longer steps\n"
 
 /* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). The TS keeps dt's address,
    for the value that SteppingComplete() puts there. */
