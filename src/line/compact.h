@@ -25,6 +25,7 @@ typedef struct {
   EvenSeries value[MAX_LEVELS + 1]; /* of u, gives E v_p */
   EvenSeries slope[MAX_LEVELS + 1]; /* of u_x, gives z_(i+1) - z_(i-1), with z = v_p - d E v_p */
   double    *fade;                  /* d^i */
+  PetscInt   reach;                 /* rows until that is below round-off */
 } CompactRule;
 
 bool CompactRuleSuits(const Decay *decay);

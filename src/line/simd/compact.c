@@ -6,58 +6,81 @@ enum {
   GROUP = 2 /* vectors whose recurrences fit in the registers together */
 };
 
-SPECIALISED void PassGroup(const CompactRule *rule, CompactPass pass, int first, bool finishes,
-                           bool starts)
+/* A pass over GROUP vectors, as it stands after some row. */
+typedef struct {
+  int    first;            /* of those vectors */
+  bool   finishes, starts; /* a level */
+  Vector lack[GROUP];
+  Vector swept[GROUP], level[GROUP]; /* r and E v of the level that is being finished */
+  Vector v[GROUP], onward[GROUP],
+      back[GROUP]; /* of the next: r, and the first row's r from the other side */
+} State;
+
+/* Takes the rows begin .. end - 1, counted along the pass. Unless one of them is near an end, the
+   carries do not come in. */
+SPECIALISED void Advance(const CompactRule *rule, CompactPass pass, ptrdiff_t begin, ptrdiff_t end,
+                         bool nearEnd, State *s)
 {
   const ptrdiff_t step = InwardStep(pass.from), last = pass.rows - 1;
   const double    d = rule->decay, *fade = rule->fade;
-  const double    weight = starts ? rule->weight[pass.level + 1] : 0;
-  const Row      *u = pass.u + (step > 0 ? 0 : last);
-  Row            *row = pass.swept + (step > 0 ? 0 : last);
-  Vector          lack[GROUP], swept[GROUP], level[GROUP] = {{0}}, v[GROUP];
-  Vector          onward[GROUP] = {{0}}, back[GROUP] = {{0}};
+  const double    weight = s->starts ? rule->weight[pass.level + 1] : 0;
+  ptrdiff_t       at = step > 0 ? begin : last - begin;
+
+#pragma GCC unroll 2
+  for (ptrdiff_t i = begin; i < end; i++, at += step) {
+    const double fromEnd = fade[last - i], fromStart = fade[i - 1];
+
+    FOR_EACH_IN_GROUP (g) {
+      if (s->finishes) {
+        Vector swept = AT(pass.swept + at, s->first + g);
+
+        if (nearEnd) swept += fromEnd * s->lack[g];
+        s->level[g] = (swept - s->swept[g]) + d * s->level[g];
+        s->swept[g] = swept;
+      }
+      if (s->starts) {
+        Vector v = weight * AT(pass.u + at, s->first + g);
+
+        if (s->finishes) v += s->level[g];
+        s->onward[g] = (v - s->v[g]) + d * s->onward[g];
+        if (nearEnd) s->back[g] -= fromStart * (v - s->v[g]);
+        s->v[g] = v;
+      }
+      AT(pass.swept + at, s->first + g) = s->starts ? s->onward[g] : s->level[g];
+    }
+  }
+}
+
+/* The recurrences start as if v were constant before the tile. */
+SPECIALISED void PassGroup(const CompactRule *rule, CompactPass pass, int first, bool finishes,
+                           bool starts)
+{
+  const ptrdiff_t step = InwardStep(pass.from), rows = pass.rows, start = step > 0 ? 0 : rows - 1;
+  const ptrdiff_t near = PetscMin(rule->reach + 1, rows), far = PetscMax(rows - rule->reach, near);
+  const double    across = rule->fade[rows - 1], weight = starts ? rule->weight[pass.level + 1] : 0;
+  Row *const      before = pass.swept + start - step, *after = pass.swept + start + rows * step;
+  State           s = {.first = first, .finishes = finishes, .starts = starts};
 
   FOR_EACH_IN_GROUP (g) {
     if (finishes) {
-      lack[g] = AT(pass.lack, first + g);
-      swept[g] = AT(row, first + g) + fade[last] * lack[g];
-      level[g] = AT(pass.start, first + g);
+      s.lack[g] = AT(pass.lack, first + g);
+      s.swept[g] = AT(pass.swept + start, first + g) + across * s.lack[g];
+      s.level[g] = AT(pass.start, first + g);
     }
-    AT(row - step, first + g) = v[g] = level[g] + weight * AT(u, first + g);
-    AT(row, first + g) = starts ? onward[g] : level[g];
+    AT(before, first + g) = s.v[g] = s.level[g] + weight * AT(pass.u + start, first + g);
+    AT(pass.swept + start, first + g) = starts ? s.onward[g] : s.level[g];
   }
-#pragma GCC unroll 2
-  for (ptrdiff_t i = 1; i <= last; i++) {
-    const double fromEnd = fade[last - i], fromStart = fade[i - 1];
-
-    u += step;
-    row += step;
-    FOR_EACH_IN_GROUP (g) {
-      if (finishes) {
-        const Vector next = AT(row, first + g) + fromEnd * lack[g];
-
-        level[g] = (next - swept[g]) + d * level[g];
-        swept[g] = next;
-      }
-      if (starts) {
-        Vector next = weight * AT(u, first + g);
-
-        if (finishes) next += level[g];
-
-        onward[g] = (next - v[g]) + d * onward[g];
-        back[g] -= fromStart * (next - v[g]);
-        v[g] = next;
-      }
-      AT(row, first + g) = starts ? onward[g] : level[g];
-    }
-  }
+  Advance(rule, pass, 1, near, true, &s);
+  Advance(rule, pass, near, far, false, &s);
+  Advance(rule, pass, far, rows, true, &s);
   if (!starts) return;
   FOR_EACH_IN_GROUP (g) {
-    const Vector atStart = AT(row - pass.rows * step, first + g);
+    const Vector atStart = AT(before, first + g), atEnd = s.v[g];
+    const double own = 1 / rule->decay;
 
-    AT(row + step, first + g) = v[g];
-    AT(pass.out[!pass.from], first + g) = v[g] * (1 / d) - (onward[g] + fade[last] * atStart);
-    AT(pass.out[pass.from], first + g) = atStart * (1 / d) - (back[g] + fade[last] * v[g]);
+    AT(after, first + g) = atEnd;
+    AT(pass.out[!pass.from], first + g) = own * atEnd - (s.onward[g] + across * atStart);
+    AT(pass.out[pass.from], first + g) = own * atStart - (s.back[g] + across * atEnd);
   }
 }
 
