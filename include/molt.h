@@ -231,7 +231,10 @@ MOLT_EXTERN PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm
                                              PetscInt axis, PetscInt *k, PetscReal *alpha,
                                              PetscReal *beta);
 
-/* ---- Time stepping ---- */
+/* ---- Time stepping ----
+
+   Where u disagrees with its Dirichlet data, the right-hand side writes the data into u's array,
+   and puts u back before it returns. So that array must not be in read-only memory. */
 
 /* Creates a TS that solves the equation: ssp, rk104, matchstep, no adaptivity. Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreateTS(Molt molt, TS *ts);

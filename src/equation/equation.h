@@ -111,7 +111,7 @@ PetscErrorCode EnsureGrid(Molt molt);
 PetscErrorCode EnsureSchemes(Molt molt);
 PetscErrorCode DestroySchemes(Molt molt);
 
-/* Scratch values, valid until the next call. */
+/* Scratch values, shared by the terms. They stay as they are unless the array has to grow. */
 PetscErrorCode WorkArray(Molt molt, ptrdiff_t size, double **array);
 
 /* ---- alpha.c ---- */

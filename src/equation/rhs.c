@@ -18,8 +18,7 @@ static PetscErrorCode EvaluateField(Molt molt, Field *field, PetscReal t, const 
 
   PetscFunctionBegin;
   if (IsWave(&field->problem)) SumStartWave(grid, &field->problem, state, rhs, &sum);
-  for (int side = 0; side < SIDES; side++)
-    if (field->wall[side]) PetscCall(PullTowardFarWall(molt, field, field->wall[side], u));
+  PetscCall(PullTowardFarWalls(molt, field, u));
   PetscCall(AddFlow(molt, field, t, u, &sum));
   PetscCall(AddSources(molt, field, t, state, &sum));
   PetscCall(AddLaplacian(molt, field, u, &sum));

@@ -130,17 +130,15 @@ static PetscErrorCode CheckForcedOrder(Linear problem)
   PetscFunctionReturn(0);
 }
 
+/* The failed step must leak nothing. */
 static PetscErrorCode CheckWavesAreRefused(void)
 {
   Run run;
-  Vec f;
 
   PetscFunctionBeginUser;
   PetscCall(RunCreate((Layout){1, {20}, .fields = 2, .integrator = MOLT_TSDIFFUSIVE}, &run));
   PetscCall(MoltSetWave(run.molt, 0, 1, 1));
-  PetscCall(VecDuplicate(run.u, &f));
-  CHECK_ERROR(MoltAddRHS(run.molt, run.ts, 0, run.u, f), "no stable beta for waves");
-  PetscCall(VecDestroy(&f));
+  CHECK_ERROR(RunSteps(&run, 0.1, 1), "no stable beta for waves");
   PetscCall(RunDestroy(&run));
   PetscFunctionReturn(0);
 }

@@ -64,10 +64,62 @@ static PetscErrorCode CheckGusts(void)
   PetscFunctionReturn(0);
 }
 
+static double Rising(double x, double y, double t)
+{
+  (void)x, (void)y;
+  return 1 + 0.2 * t;
+}
+
+static double Flat(double x, double y, double t)
+{
+  (void)x, (void)y, (void)t;
+  return 1;
+}
+
+static double Nothing(double x, double y, double t)
+{
+  (void)x, (void)y, (void)t;
+  return 0;
+}
+
+static double NoHamiltonian(double p, double q)
+{
+  (void)p, (void)q;
+  return 0;
+}
+
+/* Beside a Hamiltonian, the speed is found before each stage. A slope at the inflow, facing a
+   value, has the most to plan. */
+static PetscErrorCode CheckPlanningLate(void)
+{
+  double sum[2];
+
+  PetscFunctionBeginUser;
+  for (int early = 0; early < 2; early++) {
+    Equation equation = {{1, {100}, .sides = "ND"},
+                         Flat,
+                         .velocity = {Rising},
+                         .boundary = Nothing,
+                         .hamiltonian = early ? NoHamiltonian : NULL,
+                         .q = 0.05,
+                         .quadrature = MOLT_QUADRATURE_LINEAR};
+    Run      run;
+
+    PetscCall(EquationCreate(&equation, &run));
+    PetscCall(RunSteps(&run, 1.5, 2));
+    PetscCall(VecSum(run.u, &sum[early]));
+    PetscCall(RunDestroy(&run));
+  }
+  CHECK(fabs(sum[0] / sum[1] - 1) < 1e-10,
+        "it does not matter when a stage is planned again: %.12f and %.12f", sum[0], sum[1]);
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBeginUser;
   PetscCall(CheckTurning());
   PetscCall(CheckGusts());
+  PetscCall(CheckPlanningLate());
   PetscFunctionReturn(0);
 }

@@ -89,13 +89,15 @@ double FlowSpeed(const Flow *flow, int direction)
          flow->hamiltonianSpeed[direction];
 }
 
-PetscErrorCode KeepUpWithFlow(Molt molt, Field *field, bool *raised)
+PetscErrorCode KeepUpWithFlow(Molt molt, Field *field, View u, bool *raised)
 {
   PetscFunctionBegin;
   *raised = false;
   for (int d = 0; d < molt->dim && !molt->mode.frozen; d++)
     *raised |= RaiseBound(field, FIRST, &field->choice[FIRST][d], FlowSpeed(field->flow, d));
-  if (*raised) PetscCall(PlanField(molt, field));
+  if (!*raised) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PlanField(molt, field));
+  PetscCall(PullTowardFarWalls(molt, field, u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -37,7 +37,7 @@ static inline double Largest(Range range)
 double FlowSpeed(const Flow *flow, int direction);
 
 /* Chooses alpha again if those speeds have outgrown their bounds, and says so. Collective. */
-PetscErrorCode KeepUpWithFlow(Molt molt, Field *field, bool *raised);
+PetscErrorCode KeepUpWithFlow(Molt molt, Field *field, View u, bool *raised);
 
 /* Each Find function updates its term's speeds and adds to the walls' inflow. All are collective.
  */

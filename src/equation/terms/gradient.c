@@ -66,7 +66,8 @@ static PetscErrorCode VisitBatch(const Visit *visit, Slab thick, Slab thin, Grad
   const int      last = (int)visit->grid->dim - 1;
   const PetscInt layer = LastAxis(visit->grid)->inner, count = batch->points.count;
   const View     out = visit->rate;
-  double         inRate[POINT_BATCH], rate[POINT_BATCH];
+  double         inRate[POINT_BATCH]; /* the one derivative that is kept there may have a stride */
+  double         rate[POINT_BATCH];
 
   PetscFunctionBegin;
   for (int d = 0; d <= last; d++)
@@ -131,7 +132,7 @@ PetscErrorCode EvaluateGradientTerm(Molt molt, const Field *field, const Gradien
       visit.from[d][from] = ArrayView(work);
       work += (ptrdiff_t)(d + 1 < grid->dim ? ThinLayers(grid) : half) * LastAxis(grid)->inner;
     }
-  if (rate.values) {
+  if (rate.values) { /* the derivative from the low end then takes both halves */
     visit.from[grid->dim - 1][HIGH] = rate;
     PetscCall(VisitThickSlab(&visit, WholeSlab(grid)));
   } else {

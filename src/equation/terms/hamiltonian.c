@@ -153,7 +153,7 @@ PetscErrorCode AddHamiltonian(Molt molt, Field *field, PetscReal t, View u, Sum 
   if (!field->problem.hamiltonian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PlaceForRate(molt, sum, &rate));
   PetscCall(EvaluateEverywhere(molt, field, t, false, u, rate));
-  PetscCall(KeepUpWithFlow(molt, field, &raised));
+  PetscCall(KeepUpWithFlow(molt, field, u, &raised));
   if (raised) PetscCall(EvaluateEverywhere(molt, field, t, false, u, rate));
   AddRate(rate, sum);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -37,24 +37,28 @@ static PetscErrorCode Sample(Pass *pass, int d, const PointBatch *points, double
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Makes the ranges that a pass has found the flow's. */
+/* Makes the ranges that a pass has found the flow's. Only another time can show that they have
+   settled, and a component that is zero never has: it gives no scale for the round-off at a wall.
+ */
 static PetscErrorCode FinishPass(Molt molt, Pass *pass)
 {
-  Flow      *flow = pass->field->flow;
-  const bool later = fabs(pass->time - flow->sampleTime) > 1e-3 * molt->step.dt;
+  Flow        *flow = pass->field->flow;
+  const double time = pass->time;
+  const bool   isOtherTime = fabs(time - flow->sampleTime) > 1e-3 * molt->step.dt;
+  bool         alike = true;
 
   PetscFunctionBegin;
-  flow->settled |= later;
-  flow->sampleTime = pass->time;
   for (int d = 0; d < molt->dim; d++) {
     if (!Varies(pass->field, d)) continue;
     PetscCall(GridReduceRange(molt->grid, &pass->found[d]));
     const double before = Largest(flow->velocityRange[d]), now = Largest(pass->found[d]);
     PetscCheck(isfinite(now), MoltComm(molt), PETSC_ERR_FP,
-               "The %c velocity is NaN or Inf somewhere at time %g", "xyz"[d], pass -> time);
-    flow->settled &= before < 2 * now && now < 2 * before;
+               "The %c velocity is NaN or Inf somewhere at time %g", "xyz"[d], time);
+    alike &= before < 2 * now && now < 2 * before;
     flow->velocityRange[d] = pass->found[d];
   }
+  flow->settled = alike && (isOtherTime || flow->settled);
+  flow->sampleTime = time;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,7 +130,8 @@ static bool AnyVaries(const Field *field)
   return Varies(field, 0) || Varies(field, 1) || Varies(field, 2);
 }
 
-/* Within a step the last stage's ranges will do, unless the flow is changing fast, as from rest. */
+/* Within a step the last stage's ranges will do, unless the flow is changing fast, as from rest, or
+ * a Hamiltonian is going to use alpha first. */
 PetscErrorCode FindVelocities(Molt molt, Field *field, PetscReal t)
 {
   const Problem *problem = &field->problem;
@@ -134,7 +139,8 @@ PetscErrorCode FindVelocities(Molt molt, Field *field, PetscReal t)
   const bool     known = problem->steadyVelocity && flow->sampled;
 
   PetscFunctionBegin;
-  flow->lagging = !problem->steadyVelocity && molt->step.stage != 0 && flow->settled;
+  flow->lagging =
+      !problem->steadyVelocity && molt->step.stage != 0 && flow->settled && !problem->hamiltonian;
   if (AnyVaries(field) && !known && !flow->lagging) PetscCall(Survey(molt, field, t));
   flow->sampled = true;
   for (int d = 0; d < molt->dim; d++) {
@@ -197,7 +203,7 @@ static PetscErrorCode AddFunctions(Molt molt, Field *field, PetscReal t, View u,
   PetscCall(EvaluateGradientTerm(molt, field, &term, u, rate));
   if (field->flow->lagging) {
     PetscCall(FinishPass(molt, &pass));
-    PetscCall(KeepUpWithFlow(molt, field, &raised));
+    PetscCall(KeepUpWithFlow(molt, field, u, &raised));
     if (WantUpwind(field, &term) || raised)
       PetscCall(EvaluateGradientTerm(molt, field, &term, u, rate));
   }

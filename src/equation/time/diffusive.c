@@ -4,6 +4,10 @@
 #include "molt.h"
 #include <petsc/private/tsimpl.h>
 
+enum {
+  WORK_VECTORS = 3
+};
+
 /* v += dt (own F(v) + previous F(the stage before)), starting from v = u. */
 typedef struct {
   double own, previous;
@@ -61,7 +65,8 @@ static PetscErrorCode TakeStages(TS ts, Vec v, Vec f, Vec previousF)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The adaptor applies the user's domain check, and shortens the last steps to land on a time. */
+/* The adaptor applies the user's domain check, and shortens the last steps to land on a time. As in
+ * TSSSP, the post-stage hook runs once a step. */
 static PetscErrorCode Accept(TS ts, Vec v)
 {
   const PetscReal end = ts->ptime + ts->time_step;
@@ -84,34 +89,47 @@ static PetscErrorCode Accept(TS ts, Vec v)
 
 static PetscErrorCode Step(TS ts)
 {
-  DM  dm;
-  Vec work[3];
+  const Vec *work = (const Vec *)ts->data;
 
   PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  for (int i = 0; i < 3; i++) PetscCall(DMGetGlobalVector(dm, &work[i]));
   PetscCall(VecCopy(ts->vec_sol, work[0]));
   PetscCall(TakeStages(ts, work[0], work[1], work[2]));
   PetscCall(Accept(ts, work[0]));
-  for (int i = 0; i < 3; i++) PetscCall(DMRestoreGlobalVector(dm, &work[i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Reset(TS ts)
+{
+  Vec *work = (Vec *)ts->data;
+
+  PetscFunctionBegin;
+  PetscCall(VecDestroyVecs(WORK_VECTORS, &work));
+  ts->data = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUp(TS ts)
 {
   TSAdapt adapt;
+  Vec    *work;
 
   PetscFunctionBegin;
   PetscCall(TSCheckImplicitTerm(ts));
+  PetscCall(Reset(ts));
+  PetscCall(VecDuplicateVecs(ts->vec_sol, WORK_VECTORS, &work));
+  ts->data = work;
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptCandidatesClear(adapt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The type that this one replaces may have left a stale pointer. */
 static PetscErrorCode Create(TS ts)
 {
+  ts->data = NULL;
   ts->ops->setup = SetUp;
   ts->ops->step = Step;
+  ts->ops->reset = ts->ops->destroy = Reset;
   ts->default_adapt_type = TSADAPTNONE;
   return PETSC_SUCCESS;
 }

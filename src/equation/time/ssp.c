@@ -7,15 +7,10 @@ typedef struct {
   double keep, when;
 } Stage;
 
-static PetscErrorCode Step(TS ts, PetscReal t, PetscReal dt, Vec u, int count, const Stage stages[])
+static PetscErrorCode TakeStages(TS ts, PetscReal t, PetscReal dt, Vec u, Vec v, Vec f, int count,
+                                 const Stage stages[])
 {
-  DM  dm;
-  Vec v, f;
-
   PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  PetscCall(DMGetGlobalVector(dm, &v));
-  PetscCall(DMGetGlobalVector(dm, &f));
   PetscCall(VecCopy(u, v));
   for (int i = 0; i < count; i++) {
     const double time = t + stages[i].when * dt, share = 1 - stages[i].keep;
@@ -25,8 +20,23 @@ static PetscErrorCode Step(TS ts, PetscReal t, PetscReal dt, Vec u, int count, c
     if (i + 1 < count) PetscCall(VecAXPBYPCZ(v, stages[i].keep, share * dt, share, u, f));
     else PetscCall(VecAXPBYPCZ(u, share, share * dt, 1 - share, v, f));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The DM gets its vectors back even if a stage fails. */
+static PetscErrorCode Step(TS ts, PetscReal t, PetscReal dt, Vec u, int count, const Stage stages[])
+{
+  DM  dm;
+  Vec v, f;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetDM(ts, &dm));
+  PetscCall(DMGetGlobalVector(dm, &v));
+  PetscCall(DMGetGlobalVector(dm, &f));
+  const PetscErrorCode error = TakeStages(ts, t, dt, u, v, f, count, stages);
   PetscCall(DMRestoreGlobalVector(dm, &f));
   PetscCall(DMRestoreGlobalVector(dm, &v));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -195,6 +195,8 @@ void WallEnterStage(Molt molt, Wall *wall)
   if (wall->forcingJets) AddJets(lines, JET, molt->step.lag, wall->forcingJets, wall->given);
 }
 
+/* Each row's jet has lost the terms that were differentiated away, unless RefineWaveRows() made it.
+ */
 void WallStageRows(Molt molt, const Wall *wall, int count, double unit, double scaled[])
 {
   const PetscInt lines = WallLines(wall);

@@ -47,7 +47,7 @@ PetscErrorCode PlanPull(const Field *field, Wall *wall)
 }
 
 /* Its rate is the tail times the flow's c alpha. */
-PetscErrorCode PullTowardFarWall(Molt molt, const Field *field, Wall *wall, View u)
+static PetscErrorCode Pull(Molt molt, const Field *field, Wall *wall, View u)
 {
   const Choice *first = &field->choice[FIRST][wall->direction];
   const Choice *second = &field->choice[SECOND][wall->direction];
@@ -64,5 +64,13 @@ PetscErrorCode PullTowardFarWall(Molt molt, const Field *field, Wall *wall, View
     if (peclet > 2.5)
       wall->given[l] += fmax(0, fmin(peclet / 2.5 - 1, 1) * pull - wall->a) * wall->scratch[l];
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PullTowardFarWalls(Molt molt, const Field *field, View u)
+{
+  PetscFunctionBegin;
+  for (int side = 0; side < SIDES; side++)
+    if (field->wall[side]) PetscCall(Pull(molt, field, field->wall[side], u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -229,6 +229,8 @@ PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
 
   PetscFunctionBegin;
   ChooseClosures(molt, field, wall);
+  PetscCheck(wall->rows.count <= MostRows(field, wall), PETSC_COMM_SELF, PETSC_ERR_PLIB,
+             "A wall has no room for its rows");
   for (int kind = FIRST; kind < KINDS; kind++) {
     const double alpha = field->choice[kind][wall->direction].alpha;
 
