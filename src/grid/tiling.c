@@ -22,8 +22,7 @@ static int MessageTiles(const Axis *axis, int arrays)
   return (int)PetscClipInterval(fitting, 1, MAX_BATCH_TILES);
 }
 
-/* Lines that lie side by side are moved in runs of 512 bytes, or twice that if they fit in cache.
- */
+/* Lines that lie side by side move in runs of 512 bytes, or twice that if they fit in cache. */
 static PetscInt StridedLoadTiles(const Axis *axis)
 {
   return 8 * axis->rows <= CACHE_BYTES / (PetscInt)sizeof(Row) ? 8 : 4;
@@ -36,8 +35,7 @@ static ptrdiff_t OutOfPhase(ptrdiff_t rows)
 }
 
 /* A load's results come first, and its inputs one batch later. So a result takes the place of an
-   input that has just been used, and is still in cache. The other arrays serve each batch in turn.
- */
+   input that has just been used, and is still in cache. The other arrays serve every batch. */
 static void LayOut(Tiling *tiling)
 {
   const ptrdiff_t rows = tiling->rows[0] + 2 * GHOSTS;
@@ -123,8 +121,7 @@ static Selection Select(const Tiling *tiling, Slab slab)
   return axis == last ? across : within;
 }
 
-/* Up to maxTiles tiles of the lines before endLine. They are those from firstTile on in their load.
- */
+/* Up to maxTiles tiles of the lines before endLine, from firstTile on in their load. */
 static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, PetscInt endLine, int firstTile,
                        int maxTiles, Row *rows)
 {

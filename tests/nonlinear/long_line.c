@@ -1,5 +1,4 @@
-/* A long 1D grid, which is swept in sections, gives what a strip of such lines does, which is not.
- */
+/* A long 1D grid is swept in sections, and a strip of such lines is not. The two agree. */
 #include "functions.h"
 
 enum {

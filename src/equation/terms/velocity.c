@@ -38,8 +38,7 @@ static PetscErrorCode Sample(Pass *pass, int d, const PointBatch *points, double
 }
 
 /* Makes the ranges that a pass has found the flow's. Only another time can show that they have
-   settled, and a component that is zero never has: it gives no scale for the round-off at a wall.
- */
+   settled, and a component that is zero never has: it gives no scale for a wall's round-off. */
 static PetscErrorCode FinishPass(Molt molt, Pass *pass)
 {
   Flow        *flow = pass->field->flow;
@@ -131,7 +130,7 @@ static bool AnyVaries(const Field *field)
 }
 
 /* Within a step the last stage's ranges will do, unless the flow is changing fast, as from rest, or
- * a Hamiltonian is going to use alpha first. */
+   a Hamiltonian is going to use alpha first. */
 PetscErrorCode FindVelocities(Molt molt, Field *field, PetscReal t)
 {
   const Problem *problem = &field->problem;

@@ -72,8 +72,7 @@ static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Returns whether a point's quintic can be trusted. Samples that differ by round-off get their
- * chord. */
+/* Whether a point's quintic can be trusted. Samples that differ by round-off get their chord. */
 static bool TakeQuintic(const Quintics *fit, PetscInt i, double jet[JET])
 {
   const double first = fit->first[i], last = fit->last[i];

@@ -195,8 +195,7 @@ void WallEnterStage(Molt molt, Wall *wall)
   if (wall->forcingJets) AddJets(lines, JET, molt->step.lag, wall->forcingJets, wall->given);
 }
 
-/* Each row's jet has lost the terms that were differentiated away, unless RefineWaveRows() made it.
- */
+/* A row's jet lacks the terms that were differentiated away, unless RefineWaveRows() made it. */
 void WallStageRows(Molt molt, const Wall *wall, int count, double unit, double scaled[])
 {
   const PetscInt lines = WallLines(wall);

@@ -131,7 +131,7 @@ void SetPinnedRates(Molt molt, const Field *field, double rhs[]);
 PetscErrorCode PlanPull(const Field *field, Wall *wall);
 
 /* Adjusts wall->given wherever a slope at an inflow faces a value at the outflow. Entering a stage
- * or planning undoes that. Collective. */
+   or planning undoes that. Collective. */
 PetscErrorCode PullTowardFarWalls(Molt molt, const Field *field, View u);
 
 /* ---- close.c: all collective over the ranks that share the lines ---- */
