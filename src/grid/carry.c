@@ -1,7 +1,7 @@
 #include "grid/carry.h"
 
 enum {
-  CHANNELS = 14,
+  CHANNELS = 18,
   CARRY_TAG = 2
 };
 
@@ -13,8 +13,9 @@ PetscErrorCode CarrySetUp(Carry *carry, const Tiling *tiling)
   PetscFunctionBegin;
   carry->tiling = tiling;
   PetscCall(RowsCreate(CHANNELS * tiles, &carry->storage, &rows));
+  carry->packed = BySlot(rows + 14 * tiles);
   for (int end = LOW; end <= HIGH; end++, rows += tiles) {
-    carry->total[end] = BySlot(rows); /* total and shared lie together, for one reduction */
+    carry->total[end] = BySlot(rows);
     carry->shared[end] = BySlot(rows + 2 * tiles);
     carry->out[end] = rows + 4 * tiles;
     carry->in[end] = rows + 6 * tiles;
@@ -140,10 +141,24 @@ static PetscErrorCode ScanRanks(const Carry *carry, int lines, int firstEnd, int
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SumOverRanks(const Carry *carry, int lines)
+{
+  double *const channels[] = {carry->total[LOW], carry->total[HIGH], carry->shared[LOW],
+                              carry->shared[HIGH]};
+
+  PetscFunctionBegin;
+  for (ptrdiff_t c = 0; c < 4; c++)
+    PetscCall(PetscArraycpy(carry->packed + c * lines, channels[c], lines));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, carry->packed, 4 * lines, MPI_DOUBLE, MPI_SUM,
+                             carry->tiling->axis->comm));
+  for (ptrdiff_t c = 0; c < 4; c++)
+    PetscCall(PetscArraycpy(channels[c], carry->packed + c * lines, lines));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ShareTotals(const Carry *carry, int lines, int firstEnd, int lastEnd)
 {
   const Axis *axis = carry->tiling->axis;
-  const int   channel = carry->tiling->batchTiles * LANES;
 
   PetscFunctionBegin;
   for (int end = LOW; end <= HIGH; end++) {
@@ -153,13 +168,7 @@ static PetscErrorCode ShareTotals(const Carry *carry, int lines, int firstEnd, i
       carry->total[end][l] = travels ? carry->local.toEnd[end] * carry->running[end][l] : 0;
     if (!AxisOwnsEnd(axis, end)) PetscCall(PetscArrayzero(carry->shared[end], lines));
   }
-  if (carry->endsReachOthers) {
-    for (int c = 0; c < 4; c++)
-      PetscCall(
-          PetscArrayzero(carry->total[LOW] + (ptrdiff_t)c * channel + lines, channel - lines));
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, carry->total[LOW], 4 * channel, MPI_DOUBLE, MPI_SUM,
-                               axis->comm));
-  }
+  if (carry->endsReachOthers) PetscCall(SumOverRanks(carry, lines));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

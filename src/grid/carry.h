@@ -35,7 +35,7 @@ typedef struct {
      number in shared[end], and every rank that the end can reach gets it. */
   double *total[2], *shared[2];
 
-  double *running[2], *arrived[2], *message[2];
+  double *running[2], *arrived[2], *message[2], *packed;
   void   *storage;
 } Carry;
 

@@ -6,6 +6,7 @@ from molt_bench import bench
 
 @pytest.mark.parametrize("ranks, dim, n, equation, splits", [
     (4, 2, 128, "advection", {"4x1", "1x4", "2x2"}),
+    (4, 2, 256, "heat", {"4x1", "1x4", "2x2"}),
     (4, 1, 1024, "heat", {4}),
     (8, 3, 32, "heat", {"8x1x1", "1x8x1", "1x1x8", "2x2x2"}),
     (16, 2, 128, "heat", {"16x1", "1x16", "4x4"}),
