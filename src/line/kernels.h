@@ -84,6 +84,9 @@ typedef struct {
   /* sum_i weights[i] x[i * stride], and y[i] += weight x[i * stride] */
   double (*dot)(PetscInt n, const double weights[], const double x[], ptrdiff_t stride);
   void (*accumulate)(PetscInt n, double weight, const double x[], ptrdiff_t stride, double y[]);
+  /* y[i] = sum_r weights[r] x[r * n + i], plus y[i] if add is set */
+  void (*sumArrays)(PetscInt n, int terms, const double weights[], const double x[], bool add,
+                    double y[]);
   Range (*range)(PetscInt n, const double x[], ptrdiff_t stride);
 } TransferKernels;
 

@@ -133,12 +133,12 @@ static void EnterBoundaryStage(Molt molt, const Field *field, const CutLaplacian
   const PetscInt ends = ShapeEnds(laplacian->shape);
   const int      terms = molt->mode.homogeneous ? 0 : JET;
 
-  EvaluateJets(ends, HasBoundaryData(molt, field) ? terms : 0, molt->step.weights,
+  EvaluateJets(molt->grid, ends, HasBoundaryData(molt, field) ? terms : 0, molt->step.weights,
                laplacian->endJets, laplacian->endValues);
   for (PetscInt e = 0; e < ends; e++) laplacian->ends[e] = (EndJet){{laplacian->endValues[e]}};
   for (int channel = RIM_U; channel < CHANNELS; channel++)
     if (fit->uses[channel])
-      EvaluateJets(fit->rims, terms, molt->step.weights, RimJets(laplacian, channel),
+      EvaluateJets(molt->grid, fit->rims, terms, molt->step.weights, RimJets(laplacian, channel),
                    fit->channel[channel]);
 }
 

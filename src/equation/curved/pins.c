@@ -55,7 +55,8 @@ void PinsSetRates(Molt molt, const Field *field, const Pins *pins, double rhs[])
     const double scale = pow(molt->step.dt, -order);
 
     if (moves)
-      EvaluateJets(count, JET - order, molt->step.weights, pins->jets + order * count, pins->rates);
+      EvaluateJets(molt->grid, count, JET - order, molt->step.weights, pins->jets + order * count,
+                   pins->rates);
     for (PetscInt i = 0; i < count; i++)
       rates.values[pins->shape->pin[i] * rates.stride] =
           moves ? pins->landing[order - 1][i] + scale * pins->rates[i] : 0;

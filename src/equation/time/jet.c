@@ -160,35 +160,14 @@ double JetConvergence(const double jet[], PetscInt stride, double unit)
   return high > 0 ? 1 / (1 + PetscSqr(PetscSqr(unit * unit) * high / low)) : 1;
 }
 
-/* A few points at a time, so that their sums stay in registers. */
-static void SumJets(PetscInt count, int terms, const double weights[], const double jets[],
-                    bool add, double values[])
+void AddJets(const Grid *grid, PetscInt count, int terms, const double weights[],
+             const double jets[], double values[])
 {
-  PetscInt first = 0;
-
-  for (; first + LANES <= count; first += LANES) {
-    double sum[LANES] = {0};
-
-    for (int r = terms - 1; r >= 0; r--)
-      for (int i = 0; i < LANES; i++) sum[i] += weights[r] * jets[r * count + first + i];
-    for (int i = 0; i < LANES; i++) values[first + i] = add ? values[first + i] + sum[i] : sum[i];
-  }
-  for (PetscInt i = first; i < count; i++) {
-    double sum = 0;
-
-    for (int r = terms - 1; r >= 0; r--) sum += weights[r] * jets[r * count + i];
-    values[i] = add ? values[i] + sum : sum;
-  }
+  grid->kernels->transfers->sumArrays(count, terms, weights, jets, true, values);
 }
 
-void AddJets(PetscInt count, int terms, const double weights[], const double jets[],
-             double values[])
+void EvaluateJets(const Grid *grid, PetscInt count, int terms, const double weights[],
+                  const double jets[], double values[])
 {
-  SumJets(count, terms, weights, jets, true, values);
-}
-
-void EvaluateJets(PetscInt count, int terms, const double weights[], const double jets[],
-                  double values[])
-{
-  SumJets(count, terms, weights, jets, false, values);
+  grid->kernels->transfers->sumArrays(count, terms, weights, jets, false, values);
 }

@@ -45,11 +45,11 @@ void JetShortfall(const Integrator *integrator, double dt, const double jet[], P
 double JetConvergence(const double jet[], PetscInt stride, double unit);
 
 /* values[i] += sum_r weights[r] jets[r * count + i], over the first `terms` terms. */
-void AddJets(PetscInt count, int terms, const double weights[], const double jets[],
-             double values[]);
+void AddJets(const Grid *grid, PetscInt count, int terms, const double weights[],
+             const double jets[], double values[]);
 
 /* The same, from zero. */
-void EvaluateJets(PetscInt count, int terms, const double weights[], const double jets[],
-                  double values[]);
+void EvaluateJets(const Grid *grid, PetscInt count, int terms, const double weights[],
+                  const double jets[], double values[]);
 
 #endif

@@ -19,7 +19,7 @@ static PetscErrorCode CloseExactly(Molt molt, const Wall *wall, int kind, Deriva
   PetscCall(DerivativeEndData(derivative, wall->end, 1 + derivative->order, &data));
   WallStageRows(molt, wall, 1, 1, data);
   for (int m = 1; m <= derivative->order && lines; m++)
-    EvaluateJets(lines, molt->mode.homogeneous ? 0 : JET, WallWeights(molt, wall),
+    EvaluateJets(molt->grid, lines, molt->mode.homogeneous ? 0 : JET, WallWeights(molt, wall),
                  wall->exactJets[kind] + (m - 1) * JET * lines, data + m * lines);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -191,8 +191,9 @@ void WallEnterStage(Molt molt, Wall *wall)
     for (PetscInt l = 0; l < lines; l++) wall->given[l] = constant;
     return;
   }
-  EvaluateJets(lines, JET, WallWeights(molt, wall), wall->jets, wall->given);
-  if (wall->forcingJets) AddJets(lines, JET, molt->step.lag, wall->forcingJets, wall->given);
+  EvaluateJets(molt->grid, lines, JET, WallWeights(molt, wall), wall->jets, wall->given);
+  if (wall->forcingJets)
+    AddJets(molt->grid, lines, JET, molt->step.lag, wall->forcingJets, wall->given);
 }
 
 /* A row's jet lacks the terms that were differentiated away, unless RefineWaveRows() made it. */
@@ -208,7 +209,7 @@ void WallStageRows(Molt molt, const Wall *wall, int count, double unit, double s
     const bool varies = DataVaries(molt, wall);
 
     for (int r = 0; r < JET; r++) weights[r] /= unit;
-    EvaluateJets(lines, varies ? JET - row * lost : 0, weights, varies ? WallJets(wall, row) : NULL,
-                 scaled + row * lines);
+    EvaluateJets(molt->grid, lines, varies ? JET - row * lost : 0, weights,
+                 varies ? WallJets(wall, row) : NULL, scaled + row * lines);
   }
 }

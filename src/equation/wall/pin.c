@@ -87,10 +87,10 @@ static void SetRates(Molt molt, const Wall *wall, int order, View rates)
   const double   scale = pow(molt->step.dt, -order), *landing = wall->landing + (order - 1) * lines;
 
   if (varies)
-    EvaluateJets(lines, JET - order, WallWeights(molt, wall), wall->jets + order * lines,
-                 wall->scratch);
+    EvaluateJets(molt->grid, lines, JET - order, WallWeights(molt, wall),
+                 wall->jets + order * lines, wall->scratch);
   if (varies && wall->forcingJets)
-    AddJets(lines, JET, molt->step.lagRate, wall->forcingJets, wall->scratch);
+    AddJets(molt->grid, lines, JET, molt->step.lagRate, wall->forcingJets, wall->scratch);
   for (PetscInt l = 0; l < lines; l++)
     if (IsHeld(wall, l))
       rates.values[wall->point[l] * rates.stride] =

@@ -236,6 +236,27 @@ static void Accumulate(PetscInt n, double weight, const double x[], ptrdiff_t st
     for (PetscInt i = 0; i < n; i++) y[i] += weight * x[i * stride];
 }
 
+static void SumArrays(PetscInt n, int terms, const double weights[], const double x[], bool add,
+                      double y[])
+{
+  ptrdiff_t i = 0;
+
+  for (; i + SIMD_WIDTH <= n; i += SIMD_WIDTH) {
+    Vector sum = {0};
+
+    for (ptrdiff_t r = terms - 1; r >= 0; r--)
+      sum += weights[r] * *(const UnalignedVector *)(x + r * n + i);
+    if (add) sum += *(UnalignedVector *)(y + i);
+    *(UnalignedVector *)(y + i) = sum;
+  }
+  for (; i < n; i++) {
+    double sum = 0;
+
+    for (ptrdiff_t r = terms - 1; r >= 0; r--) sum += weights[r] * x[r * n + i];
+    y[i] = add ? y[i] + sum : sum;
+  }
+}
+
 static Range FindRange(PetscInt n, const double x[], ptrdiff_t stride)
 {
   const Range unbounded = {-INFINITY, INFINITY};
@@ -267,4 +288,5 @@ static Range FindRange(PetscInt n, const double x[], ptrdiff_t stride)
 }
 
 extern const TransferKernels FOR_THIS_ISA(transfers);
-const TransferKernels        FOR_THIS_ISA(transfers) = {Load, Store, Dot, Accumulate, FindRange};
+const TransferKernels        FOR_THIS_ISA(transfers) = {Load,       Store,     Dot,
+                                                        Accumulate, SumArrays, FindRange};
