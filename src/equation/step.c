@@ -25,7 +25,7 @@ PetscErrorCode CheckFinite(Molt molt, TS ts, Vec u, double *size)
   PetscCall(VecGetArrayRead(u, &values));
   const Range range = LocalRange(molt->grid, count, ArrayView(values));
   PetscCall(VecRestoreArrayRead(u, &values));
-  *size = fmax(-range.least, range.most);
+  *size = Largest(range);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, size, 1, MPI_DOUBLE, MPI_MAX, MoltComm(molt)));
   PetscCall(TSGetTime(ts, &time));
   PetscCall(TSGetStepNumber(ts, &step));

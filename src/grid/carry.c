@@ -1,7 +1,8 @@
 #include "grid/carry.h"
 
 enum {
-  CHANNELS = 18,
+  PAIRED_CHANNELS = 14, /* seven for each end; packed takes four more */
+  CHANNELS = PAIRED_CHANNELS + 4,
   CARRY_TAG = 2
 };
 
@@ -13,7 +14,7 @@ PetscErrorCode CarrySetUp(Carry *carry, const Tiling *tiling)
   PetscFunctionBegin;
   carry->tiling = tiling;
   PetscCall(RowsCreate(CHANNELS * tiles, &carry->storage, &rows));
-  carry->packed = BySlot(rows + 14 * tiles);
+  carry->packed = BySlot(rows + PAIRED_CHANNELS * tiles);
   for (int end = LOW; end <= HIGH; end++, rows += tiles) {
     carry->total[end] = BySlot(rows);
     carry->shared[end] = BySlot(rows + 2 * tiles);
@@ -80,9 +81,8 @@ void CarrySetDecay(Carry *carry, const Decay *decay)
         MakeSpan(decay, TilingPieceEnd(tiling, p, LOW), TilingPieceEnd(tiling, p, HIGH));
   carry->local = MakeSpan(decay, first, last);
   carry->line = DecayFactor(decay, 0, count - 1);
-  carry->wrap = DecayFactor(decay, count - 1, count);
   carry->roundTripLoss = -expm1(-2 * DecayDepth(decay, 0, count - 1));
-  carry->periodLoss = -expm1(-DecayDepth(decay, 0, count));
+  carry->turns = DecayFactor(decay, count - 1, count) / -expm1(-DecayDepth(decay, 0, count));
   LimitMessages(carry, decay);
   for (int round = 0; round < carry->rounds; round++) {
     const int below = Partner(axis, LOW, round), above = Partner(axis, HIGH, round);

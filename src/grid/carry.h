@@ -26,8 +26,9 @@ typedef struct {
   int           rounds;
   bool          endsReachOthers; /* whether ranks need the totals at an end that is not theirs */
   double        reach[2][MAX_ROUNDS]; /* to the near end of the rank 2^round places away */
-  double        line, wrap;           /* from end to end; across the cell that closes a period */
-  double        roundTripLoss, periodLoss; /* 1 - line^2 and 1 - line wrap, to round-off */
+  double        line;                 /* the decay from end to end */
+  double        roundTripLoss;        /* 1 - line^2, to round-off */
+  double        turns;                /* w / (1 - line w); w is the decay that closes a period */
 
   /* By slot. out[end] leaves the piece through that end, and in[end] arrives there. */
   Row *out[2], *in[2];

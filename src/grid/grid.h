@@ -142,4 +142,9 @@ static inline bool AxisOwnsEnd(const Axis *axis, int end)
   return !axis->line.periodic && axis->rank == AxisEndRank(axis, end);
 }
 
+static inline double Largest(Range range)
+{
+  return fmax(-range.least, range.most);
+}
+
 #endif

@@ -1,8 +1,8 @@
 #include "line/compact.h"
 #include "line/polynomial.h"
 
-/* Up to this alpha h, the error is within 1% of the exact kernel's. On a line
-   shorter than the kernel, the carries would cancel. */
+/* Up to this alpha h, the error is within 1% of the exact kernel's. On a line shorter than the
+   kernel, the carries would cancel. */
 bool CompactRuleSuits(const Decay *decay)
 {
   return !decay->line->x && decay->nu <= 0.5 && decay->alpha * decay->line->length >= 1;

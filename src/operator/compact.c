@@ -44,7 +44,7 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
 /* These two replace the totals by the means that enter the line at each end. */
 static void ClosePeriodic(const Carry *carry, int lines)
 {
-  const double turns = carry->wrap / carry->periodLoss;
+  const double turns = carry->turns;
 
   for (int l = 0; l < lines; l++) {
     const double fromLow = turns * carry->total[HIGH][l];

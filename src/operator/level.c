@@ -49,7 +49,7 @@ PetscErrorCode LevelFinish(const Derivative *derivative, const Batch *batch, Lev
   const Axis            *axis = DerivativeAxis(derivative);
   const int              from = level.from;
   const double          *start = axis->line.periodic ? carry->total[!from] : carry->shared[from];
-  const double           turns = axis->line.periodic ? carry->wrap / carry->periodLoss : 1;
+  const double           turns = axis->line.periodic ? carry->turns : 1;
   const TransferKernels *transfers = derivative->tiling.grid->kernels->transfers;
 
   PetscFunctionBegin;

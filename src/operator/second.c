@@ -52,7 +52,7 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
 static void ClosePeriodic(const Derivative *derivative, int lines)
 {
   const Carry *carry = &derivative->carry;
-  const double turns = carry->wrap / carry->periodLoss;
+  const double turns = carry->turns;
 
   for (int l = 0; l < lines; l++) {
     const double fromLow = turns * carry->total[HIGH][l], fromHigh = turns * carry->total[LOW][l];

@@ -12,11 +12,6 @@ static double Three(double x, double y, double t)
   return 3;
 }
 
-static double Quadratic(double p, double q)
-{
-  return (p * p + q * q) / 2;
-}
-
 static PetscErrorCode Fail(PetscInt n, PetscReal t, const PetscReal *const x[],
                            const PetscScalar u[], PetscScalar value[], void *ctx)
 {
@@ -27,8 +22,11 @@ static PetscErrorCode Fail(PetscInt n, PetscReal t, const PetscReal *const x[],
 /* The walls' data disagrees with u, so the terms must see other values there than u has. */
 static PetscErrorCode CheckStateIsKept(int dim)
 {
-  Equation equation = {
-      {dim, {13}, .serial = true}, Bumps, .boundary = Three, .hamiltonian = Quadratic, .q = 0.1};
+  Equation  equation = {{dim, {13}, .serial = true},
+                        Bumps,
+                        .boundary = Three,
+                        .hamiltonian = HalfSumOfSquares,
+                        .q = 0.1};
   Run       run;
   Vec       before, f;
   PetscBool kept[2];
@@ -54,7 +52,7 @@ static PetscErrorCode CheckStateIsKept(int dim)
 /* A Hamiltonian keeps a gradient in f, but not if f has the application's terms. */
 static PetscErrorCode CheckOwnTermsAreKept(Layout layout)
 {
-  Equation equation = {layout, Bumps, .hamiltonian = Quadratic};
+  Equation equation = {layout, Bumps, .hamiltonian = HalfSumOfSquares};
   Run      run;
   Vec      alone, own, sum;
   double   size, difference;

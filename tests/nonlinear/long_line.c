@@ -13,11 +13,6 @@ static double Rough(double x, double y, double t)
          (sin(194 * PETSC_PI * x + 1) > 0.3);
 }
 
-static double Square(double u)
-{
-  return u * u / 2;
-}
-
 static double Quadratic(double p, double q)
 {
   return 1e-4 * (p * p + q * q);
@@ -86,10 +81,11 @@ PetscErrorCode RunTests(void)
     PetscCall(CheckAgainstStrip("heat", (Equation){{.sides = "DNPP"}, .q = 1}, nu));
     PetscCall(CheckAgainstStrip("heat", (Equation){{.sides = "P", .fields = 2}, .q = 1}, nu));
     PetscCall(CheckAgainstStrip("heat", (Equation){{.sides = "RDPP"}, .q = 1}, nu));
-    PetscCall(CheckAgainstStrip("porous", (Equation){{.sides = "NDPP"}, .potential = Square}, nu));
+    PetscCall(
+        CheckAgainstStrip("porous", (Equation){{.sides = "NDPP"}, .potential = HalfSquare}, nu));
     PetscCall(CheckAgainstStrip("advection", (Equation){{.sides = "ODPP"}, .speed = -1}, nu));
-    PetscCall(CheckAgainstStrip("Burgers", (Equation){{.sides = "DOPP"}, .flux = Square}, nu));
-    PetscCall(CheckAgainstStrip("Burgers", (Equation){{.sides = "P"}, .flux = Square}, nu));
+    PetscCall(CheckAgainstStrip("Burgers", (Equation){{.sides = "DOPP"}, .flux = HalfSquare}, nu));
+    PetscCall(CheckAgainstStrip("Burgers", (Equation){{.sides = "P"}, .flux = HalfSquare}, nu));
     PetscCall(CheckAgainstStrip("Hamiltonian",
                                 (Equation){{.sides = "DDPP"}, .hamiltonian = Quadratic}, nu));
   }

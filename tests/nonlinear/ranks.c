@@ -16,25 +16,15 @@ static double Kinked(double x, double y, double t)
   return fabs(x - 0.43) + 0.3 * sin(3 * y) - t;
 }
 
-static double Square(double u)
-{
-  return u * u / 2;
-}
-
-static double Quadratic(double p, double q)
-{
-  return (p * p + q * q) / 2;
-}
-
 static PetscErrorCode CheckShape(Layout shape, double cfl)
 {
   const Equation equations[] = {
-      {{.sides = "P"}, Blob, .flux = Square},
-      {{.sides = "DOPPOD"}, Blob, .flux = Square},
-      {{.sides = "D", .spacing = STRETCHED}, Blob, .flux = Square},
-      {{.sides = "DOODDD"}, Kinked, .hamiltonian = Quadratic},
-      {{.sides = "D", .spacing = IRREGULAR}, Kinked, .hamiltonian = Quadratic},
-      {{.sides = "DNPPRD"}, Pile, .potential = Square}};
+      {{.sides = "P"}, Blob, .flux = HalfSquare},
+      {{.sides = "DOPPOD"}, Blob, .flux = HalfSquare},
+      {{.sides = "D", .spacing = STRETCHED}, Blob, .flux = HalfSquare},
+      {{.sides = "DOODDD"}, Kinked, .hamiltonian = HalfSumOfSquares},
+      {{.sides = "D", .spacing = IRREGULAR}, Kinked, .hamiltonian = HalfSumOfSquares},
+      {{.sides = "DNPPRD"}, Pile, .potential = HalfSquare}};
 
   PetscFunctionBeginUser;
   for (int e = 0; e < COUNT(equations); e++) {

@@ -3,11 +3,6 @@
 
 static const double turn = 2 * PETSC_PI;
 
-static double Burgers(double u)
-{
-  return u * u / 2;
-}
-
 /* u = offset + sin(2 pi foot) / 2, where the characteristic from foot reaches x at time t. */
 static double Foot(double offset, double x, double t)
 {
@@ -143,12 +138,12 @@ PetscErrorCode RunTests(void)
   const Layout roughPipe = {1, .spacing = IRREGULAR, .sides = "DO"};
   const Layout stretched = {1, .spacing = STRETCHED, .sides = "PP"};
   const Case   cases[] = {
-        {"Burgers", {ring, Transonic, .flux = Burgers}, 160, 0.1, 3.5},
-        {"Burgers", {torus, TransonicDiagonal, .flux = Burgers}, 40, 0.05, 3.5},
-        {"Burgers", {pipe, Rightward, .flux = Burgers}, 160, 0.1, 2.7},
-        {"Burgers, transonic", {rod, Transonic, .flux = Burgers}, 160, 0.1, 2.7},
-        {"Burgers, transonic", {box, TransonicDiagonal, .flux = Burgers}, 40, 0.05, 2.7},
-        {"Burgers, viscous", {rod, Viscous, .flux = Burgers, .q = 0.05}, 80, 0.25, 2.7},
+        {"Burgers", {ring, Transonic, .flux = HalfSquare}, 160, 0.1, 3.5},
+        {"Burgers", {torus, TransonicDiagonal, .flux = HalfSquare}, 40, 0.05, 3.5},
+        {"Burgers", {pipe, Rightward, .flux = HalfSquare}, 160, 0.1, 2.7},
+        {"Burgers, transonic", {rod, Transonic, .flux = HalfSquare}, 160, 0.1, 2.7},
+        {"Burgers, transonic", {box, TransonicDiagonal, .flux = HalfSquare}, 40, 0.05, 2.7},
+        {"Burgers, viscous", {rod, Viscous, .flux = HalfSquare, .q = 0.05}, 80, 0.25, 2.7},
         {"Hamilton-Jacobi", {ring, Hill, .hamiltonian = Quadratic}, 160, 0.1, 3.5},
         {"Hamilton-Jacobi", {torus, HillDiagonal, .hamiltonian = Quadratic}, 40, 0.025, 3.5},
         {"Hamilton-Jacobi", {pipe, Ramp, .hamiltonian = Quadratic}, 160, 0.1, 2.7},
@@ -173,11 +168,15 @@ PetscErrorCode RunTests(void)
          3},
         {"Hamilton-Jacobi, ENO, irregular", {rough, Hill, .hamiltonian = Quadratic}, 160, 0.1, 3},
         {"Burgers, ENO, irregular",
-         {rough, Transonic, .flux = Burgers, .quadrature = eno},
+         {rough, Transonic, .flux = HalfSquare, .quadrature = eno},
          160,
          0.1,
          3},
-        {"Burgers, conservative, stretched", {stretched, Transonic, .flux = Burgers}, 160, 0.1, 1.9}};
+        {"Burgers, conservative, stretched",
+         {stretched, Transonic, .flux = HalfSquare},
+         160,
+         0.1,
+         1.9}};
 
   PetscFunctionBeginUser;
   for (int c = 0; c < COUNT(cases); c++) PetscCall(CheckOrder(cases[c]));

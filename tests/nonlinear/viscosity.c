@@ -1,11 +1,6 @@
 /* Hamilton-Jacobi kinks converge to the viscosity solution. */
 #include "functions.h"
 
-static double Quadratic(double p, double q)
-{
-  return (p * p + q * q) / 2;
-}
-
 static double Eikonal(double p, double q)
 {
   return sqrt(p * p + q * q);
@@ -66,7 +61,7 @@ static PetscErrorCode CheckConverges(const char name[], Equation equation, int c
 
 PetscErrorCode RunTests(void)
 {
-  const Equation zigzag = {{1, .sides = "P"}, Zigzag, .hamiltonian = Quadratic};
+  const Equation zigzag = {{1, .sides = "P"}, Zigzag, .hamiltonian = HalfSumOfSquares};
   const Equation cone = {{2, .sides = "O"}, Cone, .hamiltonian = Eikonal};
   const Equation nonConvex = {{1, .sides = "D"}, NonConvex, .hamiltonian = Quartic};
 

@@ -47,10 +47,6 @@ static PetscErrorCode TestBadInput(void)
   PetscFunctionReturn(0);
 }
 
-static double Burgers(double u)
-{
-  return u * u / 2;
-}
 static double Cube(double u)
 {
   return u * u * u;
@@ -153,7 +149,7 @@ static PetscErrorCode StudyAfterStep(TS ts)
 
 static PetscErrorCode TestSolveIsUndisturbed(void)
 {
-  Equation equation = {{1, {20}, .serial = true}, .solution = Hump, .flux = Burgers, .q = 0.05};
+  Equation equation = {{1, {20}, .serial = true}, .solution = Hump, .flux = HalfSquare, .q = 0.05};
   double   difference;
   Run      plain, watched;
 
@@ -194,7 +190,7 @@ PetscErrorCode RunStudies(void)
   PetscFunctionBeginUser;
   PetscCall(TestFailedSolveIsAnError());
   PetscCall(TestBadInput());
-  PetscCall(CheckFrozen("flux", (Equation){.flux = Burgers}, (Problem){.v = 2}));
+  PetscCall(CheckFrozen("flux", (Equation){.flux = HalfSquare}, (Problem){.v = 2}));
   PetscCall(CheckFrozen("nonlinear diffusion", (Equation){.potential = Cube}, (Problem){.q = 12}));
   PetscCall(CheckFrozen("Hamiltonian", (Equation){.hamiltonian = Eikonal}, (Problem){.v = 2}));
   PetscCall(TestUnstableEquation());

@@ -1,5 +1,15 @@
 #include "functions.h"
 
+double HalfSquare(double u)
+{
+  return u * u / 2;
+}
+
+double HalfSumOfSquares(double p, double q)
+{
+  return (p * p + q * q) / 2;
+}
+
 PetscErrorCode CallOfPoint(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar value[],
                            void *ctx)
 {

@@ -12,6 +12,9 @@ MoltPointFn       CallOfPoint;
 MoltStateFn       CallOfValue;
 MoltHamiltonianFn CallOfSlopes;
 
+OfValue  HalfSquare;
+OfSlopes HalfSumOfSquares;
+
 /* An equation with every term optional. The solution gives the initial and the Dirichlet data. */
 typedef struct {
   Layout    layout;

@@ -28,11 +28,6 @@ struct Flow {
 PetscErrorCode CloseUpwind(Molt molt, const Field *field, Derivative *derivative, Operand operand,
                            Range range);
 
-static inline double Largest(Range range)
-{
-  return fmax(-range.least, range.most);
-}
-
 /* The bound on the speed along an axis, from what each term last found. */
 double FlowSpeed(const Flow *flow, int direction);
 

@@ -4,7 +4,7 @@
 /* A range wide enough to difference over. It grows away from zero, where f may not be defined. */
 static Range Widened(Range range)
 {
-  const double size = fmax(-range.least, range.most), width = size > 0 ? 1e-7 * size : 1e-30;
+  const double size = Largest(range), width = size > 0 ? 1e-7 * size : 1e-30;
 
   if (range.most - range.least >= width) return range;
   if (range.most >= 0) range.most = range.least + width;

@@ -5,6 +5,18 @@ static void AddValues(View sum, PetscInt first, PetscInt count, const double val
   for (PetscInt i = 0; i < count; i++) sum.values[(first + i) * sum.stride] += values[i];
 }
 
+static PetscErrorCode SampleGrid(const Grid *grid, PointFunction f, PetscReal t, double values[])
+{
+  PetscFunctionBegin;
+  for (PetscInt first = 0; first < grid->points; first += POINT_BATCH) {
+    PointBatch batch;
+
+    GridPoints(grid, first, &batch);
+    PetscCall(f.function(batch.count, t, batch.x, values + first, f.ctx));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AddSources(Molt molt, Field *field, PetscReal t, const double state[], Sum *sum)
 {
   const Problem      *problem = &field->problem;
@@ -34,18 +46,6 @@ PetscErrorCode AddSources(Molt molt, Field *field, PetscReal t, const double sta
                                 values, problem->sourceCtx));
       AddValues(SumView(sum), first, batch.count, values);
     }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SampleGrid(const Grid *grid, PointFunction f, PetscReal t, double values[])
-{
-  PetscFunctionBegin;
-  for (PetscInt first = 0; first < grid->points; first += POINT_BATCH) {
-    PointBatch batch;
-
-    GridPoints(grid, first, &batch);
-    PetscCall(f.function(batch.count, t, batch.x, values + first, f.ctx));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

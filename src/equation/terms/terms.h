@@ -48,7 +48,6 @@ static inline void SumStartWave(const Grid *grid, const Problem *problem, const 
 PetscErrorCode AddSources(Molt molt, Field *field, PetscReal t, const double state[], Sum *sum);
 
 /* One value per local point. */
-PetscErrorCode SampleGrid(const Grid *grid, PointFunction f, PetscReal t, double values[]);
 PetscErrorCode SampleState(const Grid *grid, StateFunction f, View u, double values[]);
 
 /* ---- slope.c: derivatives of a user's function of u, by differences ---- */

@@ -5,7 +5,6 @@
    That mode is flat but for a layer at the far wall. So the pull goes by how far the wall's value
    is from a polynomial fitted to the line, and leaves a smooth solution alone. */
 #include "equation/wall/wall.h"
-#include "grid/face.h"
 
 /* 0 if there is nothing to outweigh. */
 static double Tail(const Field *field, const Wall *wall)

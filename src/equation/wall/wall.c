@@ -98,7 +98,6 @@ PetscErrorCode WallDestroy(Wall **handle)
     PetscCall(EndFitReset(&wall->fit[kind]));
     PetscCall(PetscFree(wall->exactJets[kind]));
   }
-
   PetscCall(EndFitReset(&wall->slopeFit));
   PetscCall(EndFitReset(&wall->layerFit));
   PetscCall(LatticeDestroy(&wall->lattice));
@@ -205,7 +204,6 @@ static PetscErrorCode PlanFirstFits(const Field *field, Wall *wall)
   if (entering && wall->closure[FIRST] == FITTED)
     PetscCall(wall->b != 0 ? PlanFreeInflowFit(&wall->fit[FIRST], entering, wall->end, wall->a)
                            : PlanFirstFit(&wall->fit[FIRST], entering, wall->end));
-
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -226,6 +224,7 @@ PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
 {
   const Closure previous = wall->closure[FIRST];
   const Rows    before = wall->rows;
+  bool          changed = false;
 
   PetscFunctionBegin;
   ChooseClosures(molt, field, wall);
@@ -240,8 +239,9 @@ PetscErrorCode WallPlan(Molt molt, const Field *field, Wall *wall)
     wall->plannedAlpha[kind] = alpha;
     if (alpha > 0)
       PetscCall(kind == FIRST ? PlanFirstFits(field, wall) : PlanSecondFits(field, wall));
-    PetscCall(PlanPull(field, wall));
+    changed = true;
   }
+  if (changed) PetscCall(PlanPull(field, wall));
   PetscCall(WallSampleRows(molt, field, wall));
   WallEnterStage(molt, wall);
   PetscFunctionReturn(PETSC_SUCCESS);
