@@ -39,6 +39,7 @@ molt_find_slepc()
 
 add_subdirectory(src)
 if(MOLT_BUILD_EXAMPLES)
+  add_subdirectory(src/programs)
   add_subdirectory(examples)
 endif()
 include(src/packaging/Packaging.cmake)

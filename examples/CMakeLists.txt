@@ -1,4 +1,4 @@
-# Every C file here is a tutorial, and the programs have folders.
+# Every C file here is a tutorial.
 
 file(GLOB tutorials CONFIGURE_DEPENDS *.c)
 foreach(source ${tutorials})
@@ -12,10 +12,3 @@ foreach(source ${tutorials})
     target_link_libraries(${name} PRIVATE ${library} m)
   endif()
 endforeach()
-
-add_subdirectory(common)
-add_subdirectory(solve)
-add_subdirectory(bench)
-if(TARGET Molt::stability)
-  add_subdirectory(stability)
-endif()

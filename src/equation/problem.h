@@ -2,8 +2,8 @@
 #ifndef MOLT_EQUATION_PROBLEM_H
 #define MOLT_EQUATION_PROBLEM_H
 
-#include "equation/time/jet.h"
-#include "equation/time/limit.h"
+#include "time/jet.h"
+#include "time/limit.h"
 
 enum {
   SIDES = 2 * AXES,

@@ -2,7 +2,7 @@
 #ifndef MOLT_STABILITY_REGION_H
 #define MOLT_STABILITY_REGION_H
 
-#include "equation/time/integrator.h"
+#include "time/integrator.h"
 
 typedef struct {
   Integrator    integrator;

@@ -1,4 +1,4 @@
-#include "equation/time/integrator.h"
+#include "time/integrator.h"
 #include "line/polynomial.h"
 #include "molt.h"
 

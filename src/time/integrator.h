@@ -1,6 +1,6 @@
 /* An explicit Runge-Kutta method, as revealed by one step of a private TS of the same type. */
-#ifndef MOLT_EQUATION_TIME_INTEGRATOR_H
-#define MOLT_EQUATION_TIME_INTEGRATOR_H
+#ifndef MOLT_TIME_INTEGRATOR_H
+#define MOLT_TIME_INTEGRATOR_H
 
 #include "compat.h"
 #include <petscts.h>

@@ -1,5 +1,5 @@
 /* Two strong-stability-preserving methods that PETSc lacks. */
-#include "equation/time/integrator.h"
+#include "time/integrator.h"
 #include "molt.h"
 
 /* Shu-Osher form: v <- keep u + (1 - keep) (v + dt F(t + when dt, v)), starting from v = u. */

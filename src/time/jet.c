@@ -1,4 +1,4 @@
-#include "equation/time/jet.h"
+#include "time/jet.h"
 #include "line/polynomial.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* A fourth-order Runge-Kutta method for diffusion. Its 26 stages are stable on [-88, 0], which lets
    beta be seven times that of rk104. docs/method.md says how the coefficients were found. */
-#include "equation/time/integrator.h"
+#include "time/integrator.h"
 #include "molt.h"
 #include <petsc/private/tsimpl.h>
 

@@ -1,4 +1,4 @@
-#include "equation/time/limit.h"
+#include "time/limit.h"
 
 enum {
   ANGLES = 48,

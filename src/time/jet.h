@@ -1,9 +1,9 @@
 /* A user's function of time near the current step, as a jet. A Runge-Kutta stage is not the
    solution at the stage's time, so data must be seen through StageWeights(), or the order drops. */
-#ifndef MOLT_EQUATION_TIME_JET_H
-#define MOLT_EQUATION_TIME_JET_H
+#ifndef MOLT_TIME_JET_H
+#define MOLT_TIME_JET_H
 
-#include "equation/time/integrator.h"
+#include "time/integrator.h"
 #include "grid/grid.h"
 #include "molt.h"
 

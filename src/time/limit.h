@@ -1,9 +1,9 @@
 /* How large beta may be: the operators' Fourier symbols against an integrator's stability region.
  */
-#ifndef MOLT_EQUATION_TIME_LIMIT_H
-#define MOLT_EQUATION_TIME_LIMIT_H
+#ifndef MOLT_TIME_LIMIT_H
+#define MOLT_TIME_LIMIT_H
 
-#include "equation/time/integrator.h"
+#include "time/integrator.h"
 
 /* The two kinds of derivative. */
 enum {
