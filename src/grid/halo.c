@@ -1,4 +1,5 @@
 #include "grid/halo.h"
+#include "line/fade.h"
 #include "line/polynomial.h"
 
 /* The lowest ghost point at one end of a rank's piece. */
@@ -201,7 +202,7 @@ static double EdgeSmoothness(const Halo *halo, const Batch *batch, int end, int 
     range = PetscMax(range, fabs(change));
     roughness += halo->roughness[end][j] * change;
   }
-  return range > 0 ? 1 / (1 + PetscSqr(PetscSqr(10 * roughness / range))) : 0;
+  return range > 0 ? Fade(10 * roughness / range) : 0;
 }
 
 void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end)

@@ -1,5 +1,6 @@
 #include "operator/closure.h"
 #include "grid/face.h"
+#include "line/fade.h"
 #include "line/polynomial.h"
 
 /* The least alpha (b - a) at which each degree is stable, with a margin, from dense spectra. */
@@ -162,7 +163,7 @@ PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, Vie
       derivative->quadrature.conservative && derivative->quadrature.filter &&
               derivative->weno.inverseEpsilon > 0
           ? 0
-          : 1 / (1 + PetscSqr(PetscSqr(DerivativeAlpha(derivative) * layer)));
+          : Fade(DerivativeAlpha(derivative) * layer);
   PetscCall(DerivativeEndData(derivative, end, 1, &data));
   PetscCall(FaceSums(derivative->tiling.grid, axis, end, cubic, u, data));
   PetscFunctionReturn(PETSC_SUCCESS);

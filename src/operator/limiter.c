@@ -1,5 +1,6 @@
 /* Cuts back an end's fitted data near a jump or a front. */
 #include "grid/face.h"
+#include "line/fade.h"
 #include "line/polynomial.h"
 #include "operator/closure.h"
 
@@ -45,7 +46,7 @@ PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scr
     const double nearSlope = scratch[l], nearBend = nu * scratch[lines + l];
     const double size = fmin(fabs(slope) + fabs(bend), fabs(nearSlope) + fabs(nearBend));
     const double doubt = 3 * (fabs(slope - nearSlope) + fabs(bend - nearBend)) / size;
-    const double trust = size > 0 ? 1 / (1 + PetscSqr(doubt * doubt)) : 0;
+    const double trust = size > 0 ? Fade(doubt) : 0;
 
     for (int m = 1; m <= FIT_OUTPUTS; m++) data[m * lines + l] *= trust;
   }
