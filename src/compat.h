@@ -2,7 +2,7 @@
 #ifndef MOLT_COMPAT_H
 #define MOLT_COMPAT_H
 
-#include <petscsys.h>
+#include <petscts.h>
 
 #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
   #error "Molt needs a PETSc with real, double-precision scalars"
@@ -18,5 +18,15 @@
 #else
   #define SHELL_OPERATION(function) ((PetscErrorCodeFn *)(function))
 #endif
+
+/* The times that a TS must land on: those of -ts_time_span, or from 3.23 of -ts_eval_times too. */
+static inline PetscErrorCode GetEvaluationTimes(TS ts, PetscInt *count, const PetscReal *times[])
+{
+#if PETSC_VERSION_LT(3, 23, 0)
+  return TSGetTimeSpan(ts, count, times);
+#else
+  return TSGetEvaluationTimes(ts, count, times);
+#endif
+}
 
 #endif
