@@ -82,7 +82,7 @@ PetscErrorCode CreateGrid(Layout given, DM *da)
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode SetIntegrator(TS ts, const char *name)
+PetscErrorCode SetIntegrator(TS ts, const char name[])
 {
   TSAdapt adapt;
 

@@ -37,6 +37,9 @@ PetscErrorCode RunCreate(Layout layout, Run *run);
 PetscErrorCode RunDestroy(Run *run);
 PetscErrorCode RunSteps(Run *run, double dt, int steps);
 
+/* The name is as in Layout. NULL leaves the TS, whose type is ssp, as it is. */
+PetscErrorCode SetIntegrator(TS ts, const char name[]);
+
 MoltBoundaryType SideType(Layout layout, int side);
 
 /* Seeded noise in [-1, 1] that does not depend on the ranks. */
