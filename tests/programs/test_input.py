@@ -18,6 +18,9 @@ AT_START = "-diffusion 1 -da_grid_x 21 -ts_max_time 0"
     ("-initial 'erf(x)+j0(0)+j1(0)'", 1, 1 + math.erf(1)),
     ("-initial 'erfc(0)+floor(2.5*x)+pow(2,3)*sin(π*x/2)'", 1, 11),
     ("-initial '0.2<x && x<0.4 ? min(0,5*x-9) : (x>0.5)*max(x, 0, 5)'", -7.75, 5),
+    ("-initial '(0.5&&1) + 2*(0||-0.5) + 4*(0.5&&0) + 8*(0||0)'", 3, 3),
+    ("-initial '(1||0&&0) + 2*(x&&1<2)'", 1, 3),
+    ("-initial 'asinh(-2e8*x)/log(4e8)'", -1, 0),
 ])
 def test_spellings(flags, minimum, maximum):
     result = solve(f"{AT_START} {flags}")

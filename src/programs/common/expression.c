@@ -15,10 +15,12 @@ typedef enum {
 
 static const char *const variableNames[] = {"x", "y", "z", "t", "u", "ux", "uy", "uz", "s"};
 
-/* muParser's C header has no names for its error codes. */
+/* muParser's C header has no names for its error codes and precedences. */
 enum {
   UNKNOWN_TOKEN = 1,
-  COMMA_OUTSIDE_CALL = 4
+  COMMA_OUTSIDE_CALL = 4,
+  OR_PRECEDENCE = 1,
+  AND_PRECEDENCE = 2
 };
 
 struct ExpressionData {
@@ -68,6 +70,7 @@ static void DefineNames(Expression expression, const char *variables)
   mupDefineFun1(expression->parser, "erfc", erfc, 1);
   mupDefineFun1(expression->parser, "floor", floor, 1);
   mupDefineFun2(expression->parser, "pow", pow, 1);
+  mupDefineFun1(expression->parser, "asinh", asinh, 1); /* muParser's cancels for x < 0 */
   while (*variables) {
     const size_t   length = strcspn(variables, " ");
     const Variable v = FindVariable(variables, length);
@@ -76,6 +79,27 @@ static void DefineNames(Expression expression, const char *variables)
       mupDefineVar(expression->parser, variableNames[v], expression->value + v);
     variables += length + (variables[length] == ' ');
   }
+}
+
+static double And(double a, double b)
+{
+  return a != 0 && b != 0;
+}
+
+static double Or(double a, double b)
+{
+  return a != 0 || b != 0;
+}
+
+/* muParser truncates constant operands of && and ||, so that 0.5&&1 is 0. Its operators cannot be
+   redefined, so a text that has proved valid is given others. */
+static void ReplaceLogicalOperators(muParserHandle_t parser, char *text)
+{
+  mupDefineOprt(parser, "|~", Or, OR_PRECEDENCE, muOPRT_ASCT_LEFT, 1);
+  mupDefineOprt(parser, "&~", And, AND_PRECEDENCE, muOPRT_ASCT_LEFT, 1);
+  for (char *at = strpbrk(text, "&|"); at; at = strpbrk(at + 1, "&|"))
+    if (at[1] == at[0]) at[1] = '~';
+  mupSetExpr(parser, text);
 }
 
 static PetscErrorCode SyntaxError(const char *label, const char *text, int position,
@@ -140,8 +164,10 @@ static PetscErrorCode Parse(const char *label, const char *text, const char *var
   (*expression)->fields = 1;
   DefineNames(*expression, variables);
   mupSetExpr(parser, accepted);
-  *results = mupEvalMulti(parser, count);
+  mupEvalMulti(parser, count);
   if (mupError(parser)) PetscCall(ReportParserError(parser, label, accepted, variables));
+  ReplaceLogicalOperators(parser, accepted);
+  *results = mupEvalMulti(parser, count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
