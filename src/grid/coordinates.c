@@ -2,6 +2,16 @@
 #include "grid/grid.h"
 #include <float.h>
 
+/* A cell this many times longer or shorter than both of its neighbours is out of place. */
+#define CELL_JUMP 2.0
+
+/* What the DM says of an axis's period. From PETSc 3.21, DMDASetUniformCoordinates() sets one,
+   which stays when the coordinates are changed. Its mark is a longest cell of period / count. */
+typedef struct {
+  double length; /* not positive if there is none */
+  bool   mayBeStale;
+} Period;
+
 /* This rank's coordinates along one axis. */
 typedef struct {
   const Grid   *grid;
@@ -19,6 +29,18 @@ static void SetLength(Line *line, double length)
   line->length = length;
   line->meanSpacing = length / (double)PetscMax(line->count - !line->periodic, 1);
   line->finestSpacing = line->meanSpacing;
+}
+
+static PetscErrorCode ReadPeriod(DM da, int direction, const Line *line, Period *period)
+{
+  const PetscReal *longestCells, *lengths;
+
+  PetscFunctionBegin;
+  PetscCall(DMGetPeriodicity(da, &longestCells, NULL, &lengths));
+  period->length = lengths && line->periodic ? lengths[direction] : 0;
+  period->mayBeStale =
+      longestCells && longestCells[direction] == period->length / (double)line->count;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Takes the line to be uniform between its end points. */
@@ -82,7 +104,17 @@ static PetscErrorCode ReadPoints(const Coordinates *coordinates, Line *line)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckPoints(const Grid *grid, const Axis *axis, double period)
+/* Whether the cell that closes the period is in keeping with the two beside it. */
+static bool ClosesSmoothly(const Line *line, double period)
+{
+  const double *first = line->x, *last = line->x + line->count - 1;
+  const double  closing = first[0] + period - last[0];
+  const double  before = last[0] - last[-1], after = first[1] - first[0];
+
+  return closing < CELL_JUMP * fmax(before, after) && CELL_JUMP * closing > fmin(before, after);
+}
+
+static PetscErrorCode CheckPoints(const Grid *grid, const Axis *axis, Period period)
 {
   const Line *line = &axis->line;
 
@@ -96,13 +128,20 @@ static PetscErrorCode CheckPoints(const Grid *grid, const Axis *axis, double per
                axis->name, i, line->x[i], line->x[i - 1]);
   }
   if (!line->periodic) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(period > 0, grid->comm, PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(period.length > 0, grid->comm, PETSC_ERR_ARG_WRONGSTATE,
              "The periodic %c axis is not uniform, so give its period with DMSetPeriodicity()",
              axis->name);
-  PetscCheck(line->x[line->count - 1] < line->x[0] + period, grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck(
+      !period.mayBeStale || (line->count > 1 && ClosesSmoothly(line, period.length)), grid->comm,
+      PETSC_ERR_ARG_WRONGSTATE,
+      "The periodic %c axis is not uniform, and does not fit the period %g of the DM's uniform "
+      "grid, so give its period with DMSetPeriodicity(), and as maxCell its longest cell",
+      axis->name, period.length);
+  PetscCheck(line->x[line->count - 1] < line->x[0] + period.length, grid->comm,
+             PETSC_ERR_ARG_OUTOFRANGE,
              "The %c coordinates do not increase: the last point is a whole period (%g) or more "
              "past the first",
-             axis->name, period);
+             axis->name, period.length);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,17 +155,16 @@ static void FindFinestSpacing(Line *line)
 
 PetscErrorCode GridReadCoordinates(Grid *grid, DM da, int direction)
 {
-  Axis            *axis = &grid->axis[direction];
-  const PetscReal *periods;
-  const double    *array;
-  Vec              vector;
-  PetscInt         size;
-  bool             uniform = true;
+  Axis         *axis = &grid->axis[direction];
+  Period        period = {0, false};
+  const double *array;
+  Vec           vector;
+  PetscInt      size;
+  bool          uniform = true;
 
   PetscFunctionBegin;
-  PetscCall(DMGetPeriodicity(da, NULL, NULL, &periods));
-  const double period = periods && axis->line.periodic ? periods[direction] : 0;
-  SetLength(&axis->line, period > 0 ? period : 1);
+  PetscCall(ReadPeriod(da, direction, &axis->line, &period));
+  SetLength(&axis->line, period.length > 0 ? period.length : 1);
   PetscCall(DMGetCoordinates(da, &vector));
   if (!vector) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetLocalSize(vector, &size));
@@ -135,12 +173,13 @@ PetscErrorCode GridReadCoordinates(Grid *grid, DM da, int direction)
 
   PetscCall(VecGetArrayRead(vector, &array));
   const Coordinates coordinates = {grid, axis, array + direction};
-  PetscCall(ReadEnds(&coordinates, period, &axis->line));
+  PetscCall(ReadEnds(&coordinates, period.mayBeStale ? 0 : period.length, &axis->line));
   PetscCall(Classify(&coordinates, &uniform));
   if (!uniform) PetscCall(ReadPoints(&coordinates, &axis->line));
   PetscCall(VecRestoreArrayRead(vector, &array));
   if (uniform) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckPoints(grid, axis, period));
+  if (axis->line.periodic) SetLength(&axis->line, period.length);
   FindFinestSpacing(&axis->line);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
