@@ -15,6 +15,7 @@ static double Three(double x, double y, double t)
 static PetscErrorCode Fail(PetscInt n, PetscReal t, const PetscReal *const x[],
                            const PetscScalar u[], PetscScalar value[], void *ctx)
 {
+  PetscFunctionBeginUser;
   (void)n, (void)t, (void)x, (void)u, (void)value, (void)ctx;
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER, "The source gives up");
 }

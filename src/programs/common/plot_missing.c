@@ -3,6 +3,7 @@
 
 PetscErrorCode PlotCheckAvailable(void)
 {
+  PetscFunctionBeginUser;
   SETERRQ(PETSC_COMM_WORLD, PETSC_ERR_SUP,
           "a .png needs PLplot, which this build did not find; install it and build again");
 }
