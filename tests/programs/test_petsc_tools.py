@@ -13,8 +13,10 @@ from molt_solve import HEAT, SOURCE, command, output, refusal, run, solve, summa
 
 def test_help_lists_flags_and_solves_nothing():
     text = output("-help")
-    for flag in ("-initial", "-bc_xlo_value", "-molt_beta <", "-ts_ssp_type <"):
+    for flag in ("-initial", "-bc_xlo_value"):
         assert flag in text
+    for flag in ("-molt_beta", "-ts_ssp_type"):  # as PETSc lists them, with a value
+        assert re.search(rf"{flag}:? <", text)
     assert "steps=" not in text
 
 

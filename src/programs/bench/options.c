@@ -13,9 +13,9 @@ static PetscErrorCode Take(const char *flag, Options *options)
 
 static PetscErrorCode RefuseStepControls(const Options *options)
 {
-  static const char *const controls[] = {"-ts_dt",        "-ts_max_time",  "-ts_max_steps",
-                                         "-ts_init_time", "-ts_time_span", "-ts_adapt_type",
-                                         "-molt_cfl"};
+  static const char *const controls[] = {
+      "-ts_dt",         "-ts_max_time", "-ts_max_steps", "-ts_init_time",  "-ts_time_span",
+      "-ts_adapt_type", "-molt_cfl",    "-ts_time_step", "-ts_eval_times", "-ts_run_steps"};
 
   PetscFunctionBeginUser;
   for (PetscInt i = 0; i < options->count; i++)

@@ -55,11 +55,8 @@ static void AddFlag(Arguments *arguments, const char *word, const char *value, i
     free(flag);
     return;
   }
-  if (strcmp(flag, "-h") == 0) {
-    free(flag);
-    flag = Join("-help", "", 0);
-  }
-  Append(arguments, flag);
+  Append(arguments, Join(strcmp(flag, "-h") == 0 ? "-help" : FlagInThisPetsc(flag), "", 0));
+  free(flag);
   if (!value) return;
   const int likeFlag = value[0] == '-' && !isdigit((unsigned char)value[1]) && value[1] != '.';
   Append(arguments, Join(likeFlag ? " " : "", value, strlen(value)));

@@ -13,7 +13,7 @@ PetscErrorCode FlagText(const char *flag, const char **text)
   PetscBool given;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsFindPair(NULL, NULL, flag, text, &given));
+  PetscCall(PetscOptionsFindPair(NULL, NULL, FlagInThisPetsc(flag), text, &given));
   if (!given) *text = NULL;
   Require(!given || (*text && (*text)[strspn(*text, " ")]), "%s needs a value", flag);
   if (given && strncmp(*text, " -", 2) == 0) ++*text; /* see Arguments */
@@ -97,7 +97,7 @@ PetscErrorCode FlagsEvaluateSolverNumbers(void)
 
     PetscCall(FlagReals(reals[i], 1, &value, &given));
     snprintf(text, sizeof text, "%.17g", value);
-    if (given) PetscCall(PetscOptionsSetValue(NULL, reals[i], text));
+    if (given) PetscCall(PetscOptionsSetValue(NULL, FlagInThisPetsc(reals[i]), text));
   }
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(integers); i++) {
     PetscInt value = 0;

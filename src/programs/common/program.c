@@ -49,6 +49,7 @@ static PetscErrorCode Run(void)
                        MOLT_VERSION_PATCH);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  PetscCall(RenameFlagsForThisPetsc());
   PetscCall(current->run());
   PetscCall(PetscOptionsHasHelp(NULL, &help));
   if (!help) PetscCall(CheckUnusedFlags(&arguments, current->help, FLAGS_AFTER_RUN));

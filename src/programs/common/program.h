@@ -2,11 +2,9 @@
 #ifndef PROGRAM_H
 #define PROGRAM_H
 
-#include <molt.h>
+#include "versions.h"
 
-#if PETSC_VERSION_LT(3, 19, 0) && !defined(PETSC_SUCCESS)
-  #define PETSC_SUCCESS 0
-#endif
+#include <molt.h>
 
 /* Fails on every rank, with a message, unless the condition holds. */
 #define Require(condition, ...)                                                                    \

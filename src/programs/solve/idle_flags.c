@@ -12,7 +12,7 @@ static PetscErrorCode WarnIfGiven(const char *flag, const char *effect)
   PetscBool given;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsHasName(NULL, NULL, flag, &given));
+  PetscCall(PetscOptionsHasName(NULL, NULL, FlagInThisPetsc(flag), &given));
   if (given) PetscCall(ProgramWarn("%s %s", flag, effect));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

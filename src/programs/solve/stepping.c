@@ -45,7 +45,7 @@ static PetscErrorCode CheckTimeSpan(TS ts, PetscReal start)
   PetscInt         count;
 
   PetscFunctionBeginUser;
-  PetscCall(TSGetTimeSpan(ts, &count, &times));
+  PetscCall(EvaluationTimes(ts, &count, &times));
   Require(!count || times[0] >= start - 1e-14 * fabs(start),
           "-ts_time_span begins at %g, before the run's start at t = %.15g", times[0], start);
   for (PetscInt i = 1; i < count; i++)

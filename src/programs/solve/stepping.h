@@ -9,6 +9,7 @@
   "  -ts_max_time T           (default 1, or no limit with -ts_max_steps)\n"                       \
   "  -ts_max_steps N\n"                                                                            \
   "  -ts_dt DT, -molt_cfl CFL (default: 100 steps, or as many more as keep the CFL number at 1)\n" \
+  "  -ts_time_step DT         is another name for -ts_dt\n"                                        \
   "Scheme:\n"                                                                                      \
   "  -molt_order, -molt_beta, -molt_alpha, -molt_quadrature, -molt_filter, -molt_stabilize,\n"     \
   "  -molt_corrections, -molt_view, -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"              \

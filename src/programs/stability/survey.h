@@ -8,7 +8,7 @@
 #define SURVEY_HELP                                                                                \
   "Resolution (default: the worst of alpha h from 1e-3 to 1e3):\n"                                 \
   "  -alpha_h NU              alpha times the mean spacing\n"                                      \
-  "  -ts_dt DT, -molt_cfl CFL, -molt_alpha ALPHA\n"                                                \
+  "  -ts_dt DT (or -ts_time_step DT), -molt_cfl CFL, -molt_alpha ALPHA\n"                          \
   "                           or the one step that molt-solve would take with these\n"
 
 typedef struct {
