@@ -6,12 +6,26 @@ set(packaging ${CMAKE_CURRENT_LIST_DIR})
 set(generated ${PROJECT_BINARY_DIR}/packaging)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Molt)
 
+# The run path for the folders that the flags name, as -L/folder or /folder/library. The pkg-config
+# files of PETSc and SLEPc give none, and a program would not find a self-built one when it starts.
+function(molt_run_path_flags result)
+  set(folders ${ARGN})
+  list(FILTER folders INCLUDE REGEX "^(-L|/)")
+  list(TRANSFORM folders REPLACE "^(/.*)/[^/]*$" "\\1")
+  list(TRANSFORM folders REPLACE "^-L" "")
+  list(REMOVE_DUPLICATES folders)
+  list(REMOVE_ITEM folders "" ${CMAKE_C_IMPLICIT_LINK_DIRECTORIES})
+  list(TRANSFORM folders PREPEND "-Wl,-rpath,")
+  set(${result} ${folders} PARENT_SCOPE)
+endfunction()
+
 # The flags are written out, since a Requires line could find another PETSc than this build's.
 function(molt_install_pkgconfig name description)
   cmake_parse_arguments(PARSE_ARGV 2 pc "" "REQUIRES" "INCLUDES;LIBRARIES")
   list(TRANSFORM pc_INCLUDES PREPEND -I)
   list(JOIN pc_INCLUDES " " cflags)
-  list(JOIN pc_LIBRARIES " " libs)
+  molt_run_path_flags(run_path ${pc_LIBRARIES})
+  string(JOIN " " libs ${pc_LIBRARIES} ${run_path})
   file(RELATIVE_PATH to_includedir ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
        ${CMAKE_INSTALL_FULL_INCLUDEDIR})
   configure_file(${packaging}/molt.pc.in ${generated}/${name}.pc @ONLY)

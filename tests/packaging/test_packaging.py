@@ -70,8 +70,8 @@ def test_pkg_config(prefix, tmp_path):
     for module in folder.iterdir():
         flags = run("pkg-config", "--cflags", "--libs", module.stem, PKG_CONFIG_PATH=str(folder))
         run("cc", "-include", f"{module.stem}.h", APPLICATION / "application.c",
-            "-o", tmp_path / "application", *flags.split())
-        assert_solves_heat(tmp_path / "application", LD_LIBRARY_PATH=str(folder.parent))
+            "-o", tmp_path / "application", *flags.split(), f"-Wl,-rpath,{folder.parent}")
+        assert_solves_heat(tmp_path / "application", LD_LIBRARY_PATH="")
 
 
 def test_installed_program(prefix):

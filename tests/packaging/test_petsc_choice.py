@@ -14,7 +14,8 @@ def stand_in(folder, module, *macros):
     (folder / "lib" / "pkgconfig").mkdir(parents=True)
     (folder / "lib" / "pkgconfig" / f"{module}.pc").write_text(
         f"prefix={folder}\nName: {module}\nDescription: stand-in\nVersion: 3.20.0\n"
-        "Cflags: -I${prefix}/include\nLibs: -lm\n")
+        f"Cflags: -I${{prefix}}/include\nLibs: -L${{prefix}}/lib -l{module.lower()} -lm\n")
+    (folder / "lib" / f"lib{module.lower()}.so").touch()
 
 
 def configure(folder, **locations):
@@ -34,6 +35,9 @@ def test_directories_and_arch_are_honoured(tmp_path):
     assert status == 0, messages
     assert f"\nPETSC_INCLUDE_DIRS:INTERNAL={tmp_path}/petsc/arch/include\n" in cache
     assert f"\nSLEPC_INCLUDE_DIRS:INTERNAL={tmp_path}/slepc/arch/include\n" in cache
+    for module, library in [("molt", "petsc"), ("moltstability", "slepc")]:
+        flags = (tmp_path / "build" / "packaging" / f"{module}.pc").read_text().split()
+        assert f"-Wl,-rpath,{tmp_path}/{library}/arch/lib" in flags
 
 
 def test_system_slepc_is_not_mixed_with_a_chosen_petsc(tmp_path):

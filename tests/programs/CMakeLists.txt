@@ -6,8 +6,9 @@ foreach(subject equations thin_layers input failures checkpoints output petsc_to
 endforeach()
 set_tests_properties(solve.input solve.checkpoints PROPERTIES LABELS sanitize)
 
+molt_run_path_flags(run_path ${PETSC_LDFLAGS})
 set(flags -I${PROJECT_SOURCE_DIR}/include ${PETSC_CFLAGS} $<TARGET_FILE:molt>
-          -Wl,-rpath,$<TARGET_FILE_DIR:molt> ${PETSC_LDFLAGS})
+          -Wl,-rpath,$<TARGET_FILE_DIR:molt> ${PETSC_LDFLAGS} ${run_path})
 list(JOIN flags " " flags)
 molt_add_pytest(solve.manual test_manual.py MOLT_SNIPPET_FLAGS=${flags})
 set_tests_properties(solve.manual PROPERTIES RESOURCE_LOCK build_folder)
