@@ -1,8 +1,10 @@
 # Open MPI as root and oversubscribed, and without the network probing that slows its start.
+# Version 5 reads the PRTE_ names.
 set(MOLT_TEST_ENVIRONMENT
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
     OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OPENBLAS_NUM_THREADS=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
     PYTHONDONTWRITEBYTECODE=1
     ASAN_OPTIONS=detect_leaks=0) # MPI leaks; -malloc_dump finds Molt's own
 
