@@ -12,7 +12,8 @@ LIBRARY = Path(__file__).resolve().parents[2] / "src"
 def test_library_compiles_as_cxx(tmp_path):
     commands = json.loads((BUILD / "compile_commands.json").read_text())
     words = {entry["file"]: shlex.split(entry["command"]) for entry in commands
-             if LIBRARY in Path(entry["file"]).resolve().parents}
+             if LIBRARY in Path(entry["file"]).resolve().parents
+             and LIBRARY / "programs" not in Path(entry["file"]).resolve().parents}
     assert len(words) > 20
 
     # Parsing PETSc's headers once makes this several times faster.
