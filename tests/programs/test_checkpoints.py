@@ -1,4 +1,5 @@
 """-save, -save_every and -restart."""
+import hashlib
 import signal
 import subprocess
 from pathlib import Path
@@ -51,6 +52,9 @@ def test_format_is_as_documented():
 
 
 def test_version_1_file_resumes():
+    """Release 0.1 wrote this file. A new format gets a new file, and this one stays."""
+    released = (DATA / "heat-version-1.ckpt").read_bytes()
+    assert hashlib.sha256(released).hexdigest().startswith("6fad2cdd070e7859")
     result = solve(f"-diffusion 1 -da_grid_x 21 -restart '{DATA}/heat-version-1.ckpt' "
                    "-ts_max_time 0.1 -exact 'exp(-pi^2*t)*sin(pi*x)'")
     assert (result["steps"], result["rhs_evals"]) == (20, 100)

@@ -1,5 +1,7 @@
-"""The tutorials and the paper's cases give the right answers."""
+"""The tutorials, today's and the released ones, and the paper's cases give the right answers."""
 import csv
+import functools
+import hashlib
 import os
 import subprocess
 from pathlib import Path
@@ -9,6 +11,8 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["MOLT_BUILD_DIR"], "bin")
+RELEASED = BIN.parent / "tests" / "tutorials" / "release-0.1"
+both_editions = pytest.mark.parametrize("folder", [BIN, RELEASED], ids=["today", "released"])
 
 with open(SOURCE / "tests" / "paper" / "tables.csv") as table:
     PRINTED = {row["case"]: row for row in csv.DictReader(line for line in table if line[0] != "#")
@@ -17,7 +21,7 @@ with open(SOURCE / "tests" / "paper" / "tables.csv") as table:
 
 def run(program, *flags, ranks=1):
     launcher = [os.environ["MOLT_MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
-    stdout = subprocess.run(launcher + [BIN / program, *map(str, flags)], check=True, text=True,
+    stdout = subprocess.run(launcher + [program, *map(str, flags)], check=True, text=True,
                             stdout=subprocess.PIPE).stdout
     return {key: float(value) for key, value in
             (pair.split("=") for pair in stdout.splitlines()[-1].split())}
@@ -25,23 +29,42 @@ def run(program, *flags, ranks=1):
 
 def run_case(name, *flags):
     case = SOURCE / "examples" / "cases" / f"{name}.opts"
-    return run("molt-solve", "-options_file", case, *flags)
+    return run(BIN / "molt-solve", "-options_file", case, *flags)
 
 
+def test_released_tutorials_are_unedited():
+    sources = sorted(Path(__file__).parent.glob("release-0.1/*.c"))
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
+    assert digest.hexdigest().startswith("ef9c7887bd00a0db")
+
+
+@both_editions
 @pytest.mark.parametrize("program", ["heat", "driven_wall", "wave", "drumhead"])
-def test_error_is_small(program):
-    assert run(program)["error_max"] < 1e-5
+def test_error_is_small(folder, program):
+    assert run(folder / program)["error_max"] < 1e-5
 
 
-def test_corrections_matter_at_a_driven_wall():
-    plain = run("driven_wall", "-molt_corrections", "false")
-    assert plain["error_max"] > 100 * run("driven_wall")["error_max"]
+@both_editions
+def test_corrections_matter_at_a_driven_wall(folder):
+    plain = run(folder / "driven_wall", "-molt_corrections", "false")
+    assert plain["error_max"] > 100 * run(folder / "driven_wall")["error_max"]
 
 
-def test_vortex_keeps_its_area():
-    assert run("vortex", ranks=2)["area_kept"] == pytest.approx(1, abs=0.01)
+@pytest.mark.skipif(not (BIN / "molt-stability").exists(), reason="needs SLEPc")
+@both_editions
+def test_stability_finds_where_growth_begins(folder):
+    default = run(folder / "stability")
+    assert default["beta_used"] < default["beta_max"] and default["spectral_radius"] < 1
+    beyond = run(folder / "stability", "-molt_beta", 1.05 * default["beta_max"])
+    assert beyond["spectral_radius"] > 1
 
 
+@both_editions
+def test_vortex_keeps_its_area(folder):
+    assert run(folder / "vortex", ranks=2)["area_kept"] == pytest.approx(1, abs=0.01)
+
+
+@functools.cache
 def spectral_gray_scott(n, end):
     a = np.arange(n) / n - 0.5
     v = 0.25 * np.exp(-200 * a ** 2 - 400 * a[:, None] ** 2)
@@ -64,8 +87,9 @@ def spectral_gray_scott(n, end):
     return 4 * np.fft.ifft2(np.fft.ifftshift(modes)).real  # on the grid twice as fine
 
 
-def test_gray_scott_agrees_with_a_spectral_solution():
-    result = run("gray_scott", "-ts_max_time", 60, ranks=2)
+@both_editions
+def test_gray_scott_agrees_with_a_spectral_solution(folder):
+    result = run(folder / "gray_scott", "-ts_max_time", 60, ranks=2)
     v = spectral_gray_scott(128, 60)
     assert (result["v_max"], result["v_mean"]) == pytest.approx((v.max(), v.mean()), rel=1e-3)
 
