@@ -64,9 +64,9 @@ static void LimitMessages(Carry *carry, const Decay *decay)
 
   for (int r = 0; r < axis->size; r++)
     most = fmax(most, DecayFactor(decay, axis->starts[r], axis->starts[r + 1] - 1));
-  carry->endsReachOthers = axis->size > 1 && (axis->line.periodic || most > NEGLIGIBLE_FADE);
+  carry->endsReachOthers = axis->size > 1 && (axis->line.periodic || most > NEGLIGIBLE_DECAY);
   carry->rounds = 0;
-  while (1 << carry->rounds < axis->size && pow(most, (1 << carry->rounds) - 1) > NEGLIGIBLE_FADE)
+  while (1 << carry->rounds < axis->size && pow(most, (1 << carry->rounds) - 1) > NEGLIGIBLE_DECAY)
     carry->rounds++;
 }
 

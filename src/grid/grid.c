@@ -49,17 +49,6 @@ static PetscErrorCode SelectKernels(Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CoordinatesId(DM da, PetscObjectId *id)
-{
-  Vec coordinates;
-
-  PetscFunctionBegin;
-  *id = 0;
-  PetscCall(DMGetCoordinates(da, &coordinates));
-  if (coordinates) PetscCall(PetscObjectGetId((PetscObject)coordinates, id));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode SetUp(DM da, Grid *grid)
 {
   const PetscInt *owned[AXES] = {NULL};
@@ -90,7 +79,7 @@ static PetscErrorCode SetUp(DM da, Grid *grid)
   }
   for (int d = 0; d < AXES; d++) grid->axis[d].lines = grid->points / grid->axis[d].rows;
   for (int d = 0; d < grid->dim; d++) PetscCall(GridReadCoordinates(grid, da, d));
-  PetscCall(CoordinatesId(da, &grid->coordinates));
+  PetscCall(GridStamp(grid, da));
   PetscCall(SelectKernels(grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -135,18 +124,9 @@ PetscErrorCode GridDestroy(Grid **grid)
     PetscCall(PetscFree(axis->starts));
     PetscCall(PetscFree(axis->line.x));
   }
+  PetscCall(PetscFree((*grid)->stamp));
   PetscCall(PetscFree((*grid)->storage));
   PetscCall(PetscFree(*grid));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode GridIsStale(const Grid *grid, DM da, bool *stale)
-{
-  PetscObjectId id;
-
-  PetscFunctionBegin;
-  PetscCall(CoordinatesId(da, &id));
-  *stale = id != grid->coordinates;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -20,11 +20,13 @@ typedef struct {
   PetscInt *starts; /* each of those ranks' first point, and then the point count */
 } Axis;
 
+typedef struct Stamp Stamp;
+
 typedef struct {
   MPI_Comm       comm;
   PetscInt       dim, dof, points;
   Axis           axis[AXES];
-  PetscObjectId  coordinates; /* the vector that they were read from, if any */
+  Stamp         *stamp; /* of the coordinates that the axes were read from */
   const Kernels *kernels;
   void          *storage;
   Row           *workspace;
@@ -72,7 +74,12 @@ void GridPoints(const Grid *grid, PetscInt first, PointBatch *batch);
 /* Widens a local range to all ranks' values. Collective. */
 PetscErrorCode GridReduceRange(const Grid *grid, Range *range);
 
-/* Whether the DMDA's coordinates have been replaced since the grid was made. */
+/* Records the DMDA's coordinates and periods, for GridIsStale(). */
+PetscErrorCode GridStamp(Grid *grid, DM da);
+
+/* Whether those have other values now; the same on every rank. Collective. It costs a reduction of
+   one number, and a pass over the coordinates if they were opened for writing since the last call.
+ */
 PetscErrorCode GridIsStale(const Grid *grid, DM da, bool *stale);
 
 /* Fills in an axis's line from the DMDA's coordinates. Collective. */

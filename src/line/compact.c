@@ -69,7 +69,7 @@ PetscErrorCode CompactRuleSet(CompactRule *rule, const Decay *decay, int order, 
   FindWeights(e, rule);
   FindEndSeries(e, nu, spacing, rule);
   for (PetscInt i = 0; i < rows; i++) rule->fade[i] = DecayFactor(decay, 0, i);
-  rule->reach = (PetscInt)fmin((double)rows, ceil(-log(NEGLIGIBLE_FADE) / nu));
+  rule->reach = (PetscInt)fmin((double)rows, ceil(-log(NEGLIGIBLE_DECAY) / nu));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

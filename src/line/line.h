@@ -52,7 +52,7 @@ typedef struct {
 } Decay;
 
 /* What has decayed by this factor is below round-off. */
-#define NEGLIGIBLE_FADE 1e-18
+#define NEGLIGIBLE_DECAY 1e-18
 
 /* Sets alpha. Only the first call allocates. */
 PetscErrorCode DecaySet(Decay *decay, const Line *line, double alpha);

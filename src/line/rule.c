@@ -46,7 +46,7 @@ PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step,
     rule->fade[i] =
         step > 0 ? DecayFactor(decay, first, first + i) : DecayFactor(decay, last - i, last);
   rule->reach = 0;
-  while (rule->reach < rows && rule->fade[rule->reach] > NEGLIGIBLE_FADE) rule->reach++;
+  while (rule->reach < rows && rule->fade[rule->reach] > NEGLIGIBLE_DECAY) rule->reach++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,14 +1,5 @@
 #include "stability/dynamics.h"
-
-/* A number in [-1, 1) from a point's index, by the SplitMix64 mixer. */
-static double Scramble(uint64_t index)
-{
-  uint64_t bits = (index + 1) * 0x9E3779B97F4A7C15U;
-
-  bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
-  bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
-  return ldexp((double)((bits ^ bits >> 31) >> 11), -52) - 1;
-}
+#include "grid/mix.h"
 
 /* PetscRandom would give other values on another number of ranks. */
 static PetscErrorCode FillWithNoise(DM da, Vec v)
@@ -21,7 +12,7 @@ static PetscErrorCode FillWithNoise(DM da, Vec v)
   PetscCall(DMDACreateNaturalVector(da, &natural));
   PetscCall(VecGetOwnershipRange(natural, &first, &end));
   PetscCall(VecGetArray(natural, &values));
-  for (PetscInt i = first; i < end; i++) values[i - first] = Scramble(i);
+  for (PetscInt i = first; i < end; i++) values[i - first] = MixNoise(0, i);
   PetscCall(VecRestoreArray(natural, &values));
   PetscCall(DMDANaturalToGlobalBegin(da, natural, INSERT_VALUES, v));
   PetscCall(DMDANaturalToGlobalEnd(da, natural, INSERT_VALUES, v));
