@@ -22,7 +22,70 @@ PetscErrorCode ShellEdit(Mat A, Shell **shell)
   PetscFunctionBegin;
   PetscCall(ShellGet(A, shell));
   (*shell)->fitsPlanned = false;
+  (*shell)->changed = true;
   PetscCall(PetscObjectStateIncrease((PetscObject)A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CopySettings(const Derivative *from, Derivative *to)
+{
+  PetscFunctionBegin;
+  to->order = from->order;
+  to->stabilize = from->stabilize;
+  for (int end = LOW; end <= HIGH; end++)
+    to->end[end] = (End){.a = from->end[end].a, .b = from->end[end].b};
+  if (DerivativeAlpha(from) > 0) PetscCall(DerivativeSetAlpha(to, DerivativeAlpha(from)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* If the new coordinates are refused, the shell stays as it was. */
+static PetscErrorCode Rebuild(Shell *shell)
+{
+  Grid       *grid;
+  Derivative *derivative;
+
+  PetscFunctionBegin;
+  PetscCall(GridCreate(shell->da, &grid));
+  PetscCall(DerivativeCreate(grid, shell->direction, shell->derivative->type, &derivative));
+  PetscCall(CopySettings(shell->derivative, derivative));
+  PetscCall(DerivativeDestroy(&shell->derivative));
+  PetscCall(GridDestroy(&shell->grid));
+  shell->grid = grid;
+  shell->derivative = derivative;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ShellGetCurrent(Mat A, Shell **shell)
+{
+  bool stale;
+
+  PetscFunctionBegin;
+  PetscCall(ShellGet(A, shell));
+  PetscCall(GridIsStale((*shell)->grid, (*shell)->da, &stale));
+  if (!stale) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ShellEdit(A, shell));
+  PetscCall(Rebuild(*shell));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode HasChanged(Mat A, bool *changed)
+{
+  Shell *shell;
+
+  PetscFunctionBegin;
+  PetscCall(ShellGetCurrent(A, &shell));
+  *changed = shell->changed;
+  shell->changed = false;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetAxis(Mat A, const Axis **axis)
+{
+  Shell *shell;
+
+  PetscFunctionBegin;
+  PetscCall(ShellGet(A, &shell));
+  *axis = DerivativeAxis(shell->derivative);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -33,7 +96,7 @@ static PetscErrorCode Multiply(Mat A, Vec x, Vec y)
   double       *out;
 
   PetscFunctionBegin;
-  PetscCall(MatShellGetContext(A, &shell));
+  PetscCall(ShellGetCurrent(A, &shell));
   PetscCall(ShellPrepare(shell));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
@@ -65,15 +128,24 @@ static PetscErrorCode Destroy(Mat A)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy)
+/* A mirror has zero slope. */
+static PetscErrorCode SetDefaultEnds(const Shell *shell)
 {
-  (void)option, (void)copy;
-  SETERRQ(PetscObjectComm((PetscObject)A), PETSC_ERR_SUP,
-          "A Mat from Molt cannot be duplicated: create another, or use MatComputeOperator()");
+  Derivative    *derivative = shell->derivative;
+  DMBoundaryType boundary[AXES];
+
+  PetscFunctionBegin;
+  PetscCall(DMDAGetInfo(shell->da, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL,
+                        &boundary[0], &boundary[1], &boundary[2], NULL));
+  if (boundary[shell->direction] == DM_BOUNDARY_MIRROR && derivative->type == MOLT_OPERATOR_DXX)
+    for (int end = LOW; end <= HIGH; end++) derivative->end[end] = (End){.a = 0, .b = 1};
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A)
 {
+  const ProbedOperations operations = {
+      .multiply = Multiply, .hasChanged = HasChanged, .getAxis = GetAxis, .destroy = Destroy};
   MPI_Comm comm = PetscObjectComm((PetscObject)da);
   Shell   *shell;
   PetscInt dim;
@@ -92,14 +164,9 @@ PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A)
   PetscCall(GridCreate(da, &shell->grid));
   PetscCall(DerivativeCreate(shell->grid, (int)axis, type, &shell->derivative));
   PetscCall(PetscMalloc1(shell->grid->axis[axis].lines, &shell->given));
-
-  const PetscInt size = shell->grid->points * shell->grid->dof;
-  PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, shell, A));
-  PetscCall(MatShellSetOperation(*A, MATOP_MULT, SHELL_OPERATION(Multiply)));
-  PetscCall(MatShellSetOperation(*A, MATOP_DESTROY, SHELL_OPERATION(Destroy)));
-  PetscCall(MatShellSetOperation(*A, MATOP_DUPLICATE, SHELL_OPERATION(RefuseDuplicate)));
+  PetscCall(SetDefaultEnds(shell));
+  PetscCall(ProbedShellCreate(da, operations, shell, A));
   PetscCall(PetscObjectComposeFunction((PetscObject)*A, shellKey, ShellGet));
-  PetscCall(MatSetDM(*A, da));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,7 +175,7 @@ PetscErrorCode ShellGetDerivative(Mat A, Derivative **derivative)
   Shell *shell;
 
   PetscFunctionBegin;
-  PetscCall(ShellGet(A, &shell));
+  PetscCall(ShellGetCurrent(A, &shell));
   *derivative = shell->derivative;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

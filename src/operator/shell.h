@@ -3,10 +3,12 @@
 #define MOLT_OPERATOR_SHELL_H
 
 #include "operator/closure.h"
+#include "operator/probed.h"
 
 PetscErrorCode ShellCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A);
 
-/* The derivative behind a Mat from MoltOperatorCreate(); any other Mat is an error. */
+/* The derivative behind a Mat from MoltOperatorCreate(); any other Mat is an error. It is valid
+   until the DMDA's coordinates change. Collective. */
 PetscErrorCode ShellGetDerivative(Mat A, Derivative **derivative);
 
 /* The coefficients of a u + b du/dn must not both vanish, nor feed heat in as it rises. */
@@ -21,17 +23,18 @@ typedef struct {
   int         direction;
   Derivative *derivative;
   bool        fitted, fitsPlanned;
+  bool        changed; /* since the entries were last probed */
   EndFit      fit[2];
   double     *given; /* the data g at one end */
 } Shell;
-
-/* For MATOP_DUPLICATE. PETSc's own would share the context, and free it twice. */
-PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy);
 
 PetscErrorCode ShellGet(Mat A, Shell **shell);
 
 /* The same, for a call that changes the operator. */
 PetscErrorCode ShellEdit(Mat A, Shell **shell);
+
+/* The same, on the DMDA's present coordinates. Collective. */
+PetscErrorCode ShellGetCurrent(Mat A, Shell **shell);
 
 /* Checks that there is an alpha, and plans the fits for it. */
 PetscErrorCode ShellPrepare(Shell *shell);

@@ -159,7 +159,7 @@ PetscErrorCode MoltOperatorAddBoundaryData(Mat A, MoltSide side, PetscReal t, Mo
   Shell         *shell;
 
   PetscFunctionBegin;
-  PetscCall(ShellGet(A, &shell));
+  PetscCall(ShellGetCurrent(A, &shell));
   PetscCall(CheckSide(shell, side));
   PetscCall(GridCheckVector(shell->grid, f));
   PetscCall(ShellPrepare(shell));
