@@ -87,7 +87,8 @@ static void MovePieces(const Cuts *cuts, Row *rows, View view, const Target *tar
   for (int r = 0; r < cuts->axis->size; r++)
     FOR_EACH_BAND_OF (b, cuts, r) {
       const Band     *band = &cuts->band[b];
-      const BandTiles tiles = {rows, PieceOf(cuts->axis, band, cuts->axis->rank).rows};
+      const BandTiles tiles = {.rows = rows,
+                               .stride = PieceOf(cuts->axis, band, cuts->axis->rank).rows};
 
       MoveLocal(cuts, band, tiles, view, target);
       rows += band->tiles * tiles.stride;
@@ -150,7 +151,7 @@ PetscErrorCode BandTransform(const BandMover *mover, BandFn *transform, void *ct
   const Cuts *cuts = mover->cuts;
   const Axis *axis = cuts->axis;
   /* Tiles lie about half a page out of phase, or loads would falsely wait for stores. */
-  const ptrdiff_t stride = (axis->line.count / PAGE_ROWS + 1) * PAGE_ROWS + 17;
+  const ptrdiff_t stride = (axis->line.count / PAGE_ROWS + 1) * PAGE_ROWS + PAGE_ROWS / 2 + 1;
   const ptrdiff_t tiles = (ptrdiff_t)BAND_RESULTS * cuts->band[0].tiles;
   BandTiles       work[BAND_RESULTS];
   Row            *rows;
@@ -158,7 +159,7 @@ PetscErrorCode BandTransform(const BandMover *mover, BandFn *transform, void *ct
   PetscFunctionBegin;
   PetscCall(GridWorkspace(cuts->grid, (tiles + 1) * stride, &rows));
   for (int r = 0; r < BAND_RESULTS; r++)
-    work[r] = (BandTiles){rows + GHOSTS + r * stride, BAND_RESULTS * stride};
+    work[r] = (BandTiles){.rows = rows + GHOSTS + r * stride, .stride = BAND_RESULTS * stride};
   if (axis->size > 1) {
     MovePieces(cuts, mover->pieces.rows[0], in, NULL);
     PetscCall(Exchange(axis, &mover->pieces, &mover->lines, 0));

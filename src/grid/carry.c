@@ -60,11 +60,11 @@ static int Partner(const Axis *axis, int end, int round)
 static void LimitMessages(Carry *carry, const Decay *decay)
 {
   const Axis *axis = carry->tiling->axis;
-  double      most = 0; /* of a carry, that crosses a piece */
+  double      most = 0; /* the largest share of a carry that crosses a rank's piece */
 
   for (int r = 0; r < axis->size; r++)
     most = fmax(most, DecayFactor(decay, axis->starts[r], axis->starts[r + 1] - 1));
-  carry->endsReachOthers = axis->size > 1 && (axis->line.periodic || most > NEGLIGIBLE_DECAY);
+  carry->sharesEnds = axis->size > 1 && (axis->line.periodic || most > NEGLIGIBLE_DECAY);
   carry->rounds = 0;
   while (1 << carry->rounds < axis->size && pow(most, (1 << carry->rounds) - 1) > NEGLIGIBLE_DECAY)
     carry->rounds++;
@@ -88,9 +88,9 @@ void CarrySetDecay(Carry *carry, const Decay *decay)
     const int below = Partner(axis, LOW, round), above = Partner(axis, HIGH, round);
 
     if (below != MPI_PROC_NULL)
-      carry->reach[LOW][round] = DecayFactor(decay, axis->starts[below + 1] - 1, first);
+      carry->toPartner[LOW][round] = DecayFactor(decay, axis->starts[below + 1] - 1, first);
     if (above != MPI_PROC_NULL)
-      carry->reach[HIGH][round] = DecayFactor(decay, last, axis->starts[above]);
+      carry->toPartner[HIGH][round] = DecayFactor(decay, last, axis->starts[above]);
   }
 }
 
@@ -132,7 +132,7 @@ static PetscErrorCode ScanRanks(const Carry *carry, int lines, int firstEnd, int
     PetscCallMPI(MPI_Waitall(count, requests, MPI_STATUSES_IGNORE));
     for (int end = firstEnd; end <= lastEnd; end++)
       for (int l = 0; l < lines && Partner(axis, !end, round) != MPI_PROC_NULL; l++) {
-        const double arriving = carry->reach[!end][round] * carry->message[end][l];
+        const double arriving = carry->toPartner[!end][round] * carry->message[end][l];
 
         carry->arrived[!end][l] += arriving;
         carry->running[end][l] += carry->local.across * arriving;
@@ -168,7 +168,7 @@ static PetscErrorCode ShareTotals(const Carry *carry, int lines, int firstEnd, i
       carry->total[end][l] = travels ? carry->local.toEnd[end] * carry->running[end][l] : 0;
     if (!AxisOwnsEnd(axis, end)) PetscCall(PetscArrayzero(carry->shared[end], lines));
   }
-  if (carry->endsReachOthers) PetscCall(SumOverRanks(carry, lines));
+  if (carry->sharesEnds) PetscCall(SumOverRanks(carry, lines));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

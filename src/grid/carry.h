@@ -24,16 +24,16 @@ typedef struct {
   const Tiling *tiling;
   Span          piece[MAX_PIECES], local;
   int           rounds;
-  bool          endsReachOthers; /* whether ranks need the totals at an end that is not theirs */
-  double        reach[2][MAX_ROUNDS]; /* to the near end of the rank 2^round places away */
-  double        line;                 /* the decay from end to end */
-  double        roundTripLoss;        /* 1 - line^2, to round-off */
-  double        turns;                /* w / (1 - line w); w is the decay that closes a period */
+  bool          sharesEnds; /* whether ranks need the totals at an end that is not theirs */
+  double        toPartner[2][MAX_ROUNDS]; /* the decay to the rank 2^round places away */
+  double        line;                     /* the decay from end to end */
+  double        roundTripLoss;            /* 1 - line^2, to round-off */
+  double        turns; /* w / (1 - line w); w is the decay that closes a period */
 
   /* By slot. out[end] leaves the piece through that end, and in[end] arrives there. */
   Row *out[2], *in[2];
-  /* By line. total[end] reaches that end from the whole line. The rank at an end may put one more
-     number in shared[end], and every rank that the end can reach gets it. */
+  /* By line. total[end] arrives at that end from the whole line. The rank at an end may put one
+     more number in shared[end], and every rank gets it, unless it decays to nothing on the way. */
   double *total[2], *shared[2];
 
   double *running[2], *arrived[2], *message[2], *packed;

@@ -1,6 +1,6 @@
 #include "grid/cuts.h"
 
-/* Strided lines are loaded several tiles at a time, as long as every rank gets some. */
+/* Strided lines are loaded several tiles at a time, as long as every rank gets two bands. */
 static PetscErrorCode MakeBands(Cuts *cuts)
 {
   const Axis    *axis = cuts->axis;
@@ -49,8 +49,9 @@ static PetscErrorCode ScanLine(Cuts *cuts, LevelSet levelSet, PetscInt line, Sca
     while (i < last && scan.level[i] < 0) i++;
     if (i == first) continue;
     PetscCall(PetscSegBufferGet(found, 1, &cut));
-    *cut = (Cut){
-        {first, i - first, {1, 1}}, (int)(line % LANES), {scan.node[first - 1], scan.node[i]}};
+    *cut = (Cut){.segment = {.first = first, .points = i - first, .cut = {1, 1}},
+                 .lane = (int)(line % LANES),
+                 .end = {scan.node[first - 1], scan.node[i]}};
     if (scan.level[first - 1] >= 0) cut->end[LOW].side = CURVED_SIDE;
     if (scan.level[i] >= 0) cut->end[HIGH].side = CURVED_SIDE;
     cuts->count++;
@@ -113,27 +114,27 @@ static PetscErrorCode LocateEnds(const Cuts *cuts, LevelSet levelSet, int end)
 static PetscErrorCode ShareSpans(const Cuts *cuts)
 {
   const PetscInt points = cuts->axis->line.count;
-  PetscInt      *reach; /* from the far end of the line, toward each end */
+  PetscInt      *extent; /* how far the segments go toward each end, from the other one */
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc1(2 * cuts->bands, &reach));
+  PetscCall(PetscCalloc1(2 * cuts->bands, &extent));
   FOR_EACH_BAND_OF (b, cuts, cuts->axis->rank) {
     const Band *band = &cuts->band[b];
 
     for (PetscInt s = band->firstSegment[0]; s < band->firstSegment[band->tiles]; s++) {
       const Segment *segment = &cuts->cut[s].segment;
 
-      reach[2 * b + LOW] = PetscMax(reach[2 * b + LOW], points - segment->first);
-      reach[2 * b + HIGH] = PetscMax(reach[2 * b + HIGH], segment->first + segment->points);
+      extent[2 * b + LOW] = PetscMax(extent[2 * b + LOW], points - segment->first);
+      extent[2 * b + HIGH] = PetscMax(extent[2 * b + HIGH], segment->first + segment->points);
     }
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, reach, (int)(2 * cuts->bands), MPIU_INT, MPI_MAX,
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, extent, (int)(2 * cuts->bands), MPIU_INT, MPI_MAX,
                              cuts->axis->comm));
   for (PetscInt b = 0; b < cuts->bands; b++) {
-    cuts->band[b].first = points - reach[2 * b + LOW];
-    cuts->band[b].rows = PetscMax(reach[2 * b + HIGH] - cuts->band[b].first, 0);
+    cuts->band[b].first = points - extent[2 * b + LOW];
+    cuts->band[b].rows = PetscMax(extent[2 * b + HIGH] - cuts->band[b].first, 0);
   }
-  PetscCall(PetscFree(reach));
+  PetscCall(PetscFree(extent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,7 +10,7 @@
 #include "line/segment.h"
 
 enum {
-  MAX_BAND_TILES = 4
+  MAX_BAND_TILES = 4 /* lines that lie side by side then move in runs of 512 bytes */
 };
 
 typedef struct {
@@ -36,7 +36,8 @@ typedef struct {
   Cut        *cut; /* of this rank's bands */
 } Cuts;
 
-/* The nodes on the box's sides belong to no segment, but end those that reach them. Collective. */
+/* The nodes on the box's sides belong to no segment, but end those that run up to them. Collective.
+ */
 PetscErrorCode CutsSetUp(Cuts *cuts, Grid *grid, int direction, LevelSet levelSet);
 PetscErrorCode CutsReset(Cuts *cuts);
 

@@ -104,11 +104,13 @@ PetscErrorCode GridCreateSection(const Grid *whole, PetscInt points, Grid **sect
   *section = grid;
   *grid = (Grid){
       .comm = PETSC_COMM_SELF, .dim = 1, .dof = 1, .points = points, .kernels = whole->kernels};
-  grid->axis[0] =
-      (Axis){.line = {points, false, 0, (double)(points - 1) * spacing, spacing, spacing, NULL},
-             .lines = 1,
-             .inner = 1,
-             .size = 1};
+  grid->axis[0] = (Axis){.line = {.count = points,
+                                  .length = (double)(points - 1) * spacing,
+                                  .meanSpacing = spacing,
+                                  .finestSpacing = spacing},
+                         .lines = 1,
+                         .inner = 1,
+                         .size = 1};
   PetscCall(SplitAlongAxis(grid, &grid->axis[0], 1, &points));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

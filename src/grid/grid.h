@@ -7,7 +7,7 @@
 
 enum {
   AXES = 3,
-  POINT_BATCH = 256
+  POINT_BATCH = 256 /* points for one callback: enough to hide the call, few enough for the stack */
 };
 
 typedef struct {
@@ -92,21 +92,21 @@ static inline const Axis *LastAxis(const Grid *grid)
 
 static inline Slab WholeSlab(const Grid *grid)
 {
-  const Slab slab = {0, LastAxis(grid)->rows};
+  const Slab slab = {.first = 0, .layers = LastAxis(grid)->rows};
 
   return slab;
 }
 
 static inline View FieldView(const Grid *grid, const double *array, PetscInt field)
 {
-  const View view = {(double *)array + field, grid->dof};
+  const View view = {.values = (double *)array + field, .stride = grid->dof};
 
   return view;
 }
 
 static inline View ArrayView(const double *array)
 {
-  const View view = {(double *)array, 1};
+  const View view = {.values = (double *)array, .stride = 1};
 
   return view;
 }

@@ -2,6 +2,10 @@
 #include "line/fade.h"
 #include "line/polynomial.h"
 
+/* Of a fourth difference to the range of an end's points. A jump among them gives 1 or more, and a
+   resolved wave far less than a tenth. */
+static const double roughAbove = 0.1;
+
 /* The lowest ghost point at one end of a rank's piece. */
 static PetscInt FirstGhost(const Axis *axis, int rank, int end)
 {
@@ -28,8 +32,10 @@ static void ListRuns(const Axis *axis, int sender, int receiver, HaloRun runs[],
 
     for (int e = 0; e < rows; e++) {
       const PetscInt point = (first + e + axis->line.count) % axis->line.count;
-      const HaloRun  run = {sender == axis->rank ? receiver : sender, end, e, 0,
-                           point - axis->starts[sender]};
+      const HaloRun  run = {.rank = sender == axis->rank ? receiver : sender,
+                            .end = end,
+                            .edgeRow = e,
+                            .localRow = point - axis->starts[sender]};
 
       if (point < axis->starts[sender] || point >= axis->starts[sender + 1]) continue;
       if (point != previous + 1) {
@@ -202,7 +208,7 @@ static double EdgeSmoothness(const Halo *halo, const Batch *batch, int end, int 
     range = PetscMax(range, fabs(change));
     roughness += halo->roughness[end][j] * change;
   }
-  return range > 0 ? Fade(10 * roughness / range) : 0;
+  return range > 0 ? Fade(roughness / (roughAbove * range)) : 0;
 }
 
 void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end)

@@ -33,7 +33,7 @@ PetscErrorCode HaloReset(Halo *halo);
 /* Collective over the ranks that share the lines. */
 PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array);
 
-/* After HaloFill: where a jump lies within reach of a bounded end, the extrapolation is
+/* After HaloFill: where a jump lies among the edge rows of a bounded end, the extrapolation is
    meaningless, and the ghosts take the end's value instead. */
 void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end);
 

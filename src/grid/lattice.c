@@ -1,5 +1,8 @@
 #include "grid/lattice.h"
 
+/* In bins: a point on a bin's edge counts as inside it, whatever the round-off. */
+static const double edgeSlack = 1e-9;
+
 PetscErrorCode LatticeSetUp(Lattice *lattice, const Shape *shape, double spacing)
 {
   const Grid *grid = shape->grid;
@@ -16,7 +19,7 @@ PetscErrorCode LatticeSetUp(Lattice *lattice, const Shape *shape, double spacing
       continue;
     }
     for (PetscInt i = 1; i < line->count - 1; i++) { /* the first point of each bin */
-      const double bin = floor(LineDistance(line, 0, i) / spacing + 1e-9);
+      const double bin = floor(LineDistance(line, 0, i) / spacing + edgeSlack);
 
       if (bin > previous) lattice->index[d][lattice->count[d]++] = i;
       previous = bin;

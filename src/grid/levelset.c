@@ -1,12 +1,12 @@
 #include "grid/levelset.h"
 
 enum {
-  BISECTIONS = 48
+  BISECTIONS = 48 /* to 4e-15 of a cell, which is about a coordinate's round-off */
 };
 
 Site NodeSite(const Grid *grid, const PetscInt index[AXES])
 {
-  Site site = {{0}, CURVED_SIDE};
+  Site site = {.side = CURVED_SIDE};
 
   for (int d = 0; d < grid->dim; d++) {
     const Line *line = &grid->axis[d].line;

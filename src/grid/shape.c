@@ -2,7 +2,7 @@
 
 /* What the ranks must agree on, each entry by its maximum. */
 typedef struct {
-  double hasNaN, hasNode, reach[2][AXES];
+  double hasNaN, hasNode, farthest[2][AXES];
 } Survey;
 
 typedef struct {
@@ -22,15 +22,15 @@ static PetscErrorCode CountNode(Shape *shape, Census *census, PetscInt point, co
   if (!(level < 0)) {
     if (!census->open || census->open->first + census->open->count < point) {
       PetscCall(PetscSegBufferGet(census->outside, 1, &census->open));
-      *census->open = (Stretch){point, 0};
+      *census->open = (Stretch){.first = point};
       shape->stretches++;
     }
     census->open->count++;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   for (int d = 0; d < AXES; d++) {
-    survey->reach[LOW][d] = PetscMax(survey->reach[LOW][d], -site->x[d]);
-    survey->reach[HIGH][d] = PetscMax(survey->reach[HIGH][d], site->x[d]);
+    survey->farthest[LOW][d] = PetscMax(survey->farthest[LOW][d], -site->x[d]);
+    survey->farthest[HIGH][d] = PetscMax(survey->farthest[HIGH][d], site->x[d]);
   }
   if (IsOnBox(site)) {
     PetscCall(PetscSegBufferGet(census->pins, 1, &pin));
@@ -47,7 +47,7 @@ static PetscErrorCode CountNodes(Shape *shape, Survey *survey)
 
   PetscFunctionBegin;
   for (int d = 0; d < AXES; d++)
-    census.survey.reach[LOW][d] = census.survey.reach[HIGH][d] = -INFINITY;
+    census.survey.farthest[LOW][d] = census.survey.farthest[HIGH][d] = -INFINITY;
   PetscCall(PetscSegBufferCreate(sizeof(Stretch), POINT_BATCH, &census.outside));
   PetscCall(PetscSegBufferCreate(sizeof(PetscInt), POINT_BATCH, &census.pins));
   for (PetscInt first = 0; first < grid->points; first += POINT_BATCH) {
@@ -99,7 +99,7 @@ PetscErrorCode ShapeSetUp(Shape *shape, Grid *grid, LevelSet levelSet)
   PetscCheck(survey.hasNode > 0, grid->comm, PETSC_ERR_ARG_WRONG,
              "The geometry is empty: its level set is not negative at any node inside the box");
   for (int d = 0; d < AXES; d++) {
-    shape->extent = fmax(shape->extent, survey.reach[LOW][d] + survey.reach[HIGH][d]);
+    shape->extent = fmax(shape->extent, survey.farthest[LOW][d] + survey.farthest[HIGH][d]);
     if (d < grid->dim) {
       shape->widestCell[d] = WidestCell(&grid->axis[d].line);
       PetscCall(CutsSetUp(&shape->cuts[d], grid, d, levelSet));

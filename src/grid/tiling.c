@@ -1,10 +1,11 @@
 #include "grid/tiling.h"
 
 enum {
-  FOLD_BELOW_LINES = 4,
-  FOLD_FROM_ROWS = 8 * LANES,
-  CACHE_BYTES = 1 << 20, /* a batch should stay in a core's second-level cache */
-  MAX_BATCH_TILES = 64,
+  FOLD_BELOW_LINES = 4,          /* with fewer, over three quarters of a tile would be empty */
+  FOLD_FROM_ROWS = 8 * LANES,    /* shorter pieces would be mostly ghosts and carries */
+  CACHE_BYTES = 1 << 20,         /* a batch should stay in a core's second-level cache */
+  MAX_BATCH_TILES = 64,          /* a message of their carries, 8 kB, is already past its latency */
+  RUN_TILES = 512 / sizeof(Row), /* lines that lie side by side move in runs of 512 bytes */
   PAGE_ROWS = 4096 / sizeof(Row),
 };
 
@@ -22,13 +23,15 @@ static int MessageTiles(const Axis *axis, int arrays)
   return (int)PetscClipInterval(fitting, 1, MAX_BATCH_TILES);
 }
 
-/* Lines that lie side by side move in runs of 512 bytes, or twice that if they fit in cache. */
+/* Two runs at a time, if they fit in cache. */
 static PetscInt StridedLoadTiles(const Axis *axis)
 {
-  return 8 * axis->rows <= CACHE_BYTES / (PetscInt)sizeof(Row) ? 8 : 4;
+  return 2 * RUN_TILES * axis->rows <= CACHE_BYTES / (PetscInt)sizeof(Row) ? 2 * RUN_TILES
+                                                                           : RUN_TILES;
 }
 
-/* Neighbours lie about half a page out of phase, or loads would falsely wait for stores. */
+/* Neighbouring tiles lie about half a page out of phase: a processor makes a load wait for any
+   earlier store that has the same offset in its page. */
 static ptrdiff_t OutOfPhase(ptrdiff_t rows)
 {
   return (rows + PAGE_ROWS - 1) / PAGE_ROWS * PAGE_ROWS + PAGE_ROWS / 2 + 1;
@@ -114,9 +117,11 @@ static Selection Select(const Tiling *tiling, Slab slab)
 {
   const Axis     *axis = tiling->axis, *last = LastAxis(tiling->grid);
   const PetscInt  lines = axis->lines / last->rows; /* in a layer */
-  const Selection across = {0, axis->lines, slab.first, slab.layers, 0};
-  const Selection within = {slab.first * lines, (slab.first + slab.layers) * lines, 0, axis->rows,
-                            slab.first * last->inner};
+  const Selection across = {.endLine = axis->lines, .firstRow = slab.first, .rows = slab.layers};
+  const Selection within = {.firstLine = slab.first * lines,
+                            .endLine = (slab.first + slab.layers) * lines,
+                            .rows = axis->rows,
+                            .origin = slab.first * last->inner};
 
   return axis == last ? across : within;
 }
@@ -126,9 +131,14 @@ static Batch MakeBatch(const Tiling *tiling, PetscInt firstLine, PetscInt endLin
                        int maxTiles, Row *rows)
 {
   const int   lines = (int)PetscMin(endLine - firstLine, maxTiles * LANES);
-  const Batch whole = {tiling, firstLine, lines, (int)CeilDivide(lines, LANES), lines, {NULL}};
-  const Batch folded = {tiling, firstLine, 1, 2, MAX_PIECES, {NULL}};
-  Batch       batch = tiling->folded ? folded : whole;
+  const Batch whole = {.tiling = tiling,
+                       .firstLine = firstLine,
+                       .lines = lines,
+                       .tiles = (int)CeilDivide(lines, LANES),
+                       .slots = lines};
+  const Batch folded = {
+      .tiling = tiling, .firstLine = firstLine, .lines = 1, .tiles = 2, .slots = MAX_PIECES};
+  Batch batch = tiling->folded ? folded : whole;
 
   for (int array = 0; array < tiling->arrays; array++)
     batch.array[array] =

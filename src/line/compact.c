@@ -1,11 +1,13 @@
 #include "line/compact.h"
 #include "line/polynomial.h"
 
-/* Up to this alpha h, the error is within 1% of the exact kernel's. On a line shorter than the
-   kernel, the carries would cancel. */
+/* Up to this alpha h, the error is within 1% of the exact kernel's. */
+static const double largestNu = 0.5;
+
+/* On a line shorter than the kernel, the carries would cancel. */
 bool CompactRuleSuits(const Decay *decay)
 {
-  return !decay->line->x && decay->nu <= 0.5 && decay->alpha * decay->line->length >= 1;
+  return !decay->line->x && decay->nu <= largestNu && decay->alpha * decay->line->length >= 1;
 }
 
 /* The second difference is 2 cosh(h d/dx) - 2. */
@@ -62,20 +64,20 @@ PetscErrorCode CompactRuleSet(CompactRule *rule, const Decay *decay, int order, 
   EvenSeries   e;
 
   PetscFunctionBegin;
-  if (!rule->fade) PetscCall(PetscMalloc1(rows, &rule->fade));
+  if (!rule->decayTo) PetscCall(PetscMalloc1(rows, &rule->decayTo));
   rule->decay = exp(-decay->nu);
   rule->order = order;
   FindSeriesOfE(nu, rule->decay, order + 1, e);
   FindWeights(e, rule);
   FindEndSeries(e, nu, spacing, rule);
-  for (PetscInt i = 0; i < rows; i++) rule->fade[i] = DecayFactor(decay, 0, i);
-  rule->reach = (PetscInt)fmin((double)rows, ceil(-log(NEGLIGIBLE_DECAY) / nu));
+  for (PetscInt i = 0; i < rows; i++) rule->decayTo[i] = DecayFactor(decay, 0, i);
+  rule->liveRows = (PetscInt)fmin((double)rows, ceil(-log(NEGLIGIBLE_DECAY) / nu));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode CompactRuleReset(CompactRule *rule)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree(rule->fade));
+  PetscCall(PetscFree(rule->decayTo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

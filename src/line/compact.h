@@ -24,8 +24,8 @@ typedef struct {
   double     weight[MAX_LEVELS + 1];
   EvenSeries value[MAX_LEVELS + 1]; /* of u, gives E v_p */
   EvenSeries slope[MAX_LEVELS + 1]; /* of u_x, gives z_(i+1) - z_(i-1), with z = v_p - d E v_p */
-  double    *fade;                  /* d^i */
-  PetscInt   reach;                 /* rows until that is below round-off */
+  double    *decayTo;               /* d^i */
+  PetscInt   liveRows;              /* those in which that is above round-off */
 } CompactRule;
 
 bool CompactRuleSuits(const Decay *decay);

@@ -5,11 +5,24 @@ enum {
   SPAN = DIFFERENCE_POINTS - 1
 };
 
-/* The first of the lattice points around x, which is in lattice spacings from the line's start. */
+/* In sample spacings. It settles a point that lies midway, which round-off would do by chance. */
+static const double tieBreak = 1e-9;
+
+/* Keeps round-off from adding samples to a line that is a whole number of them long. */
+static const double countSlack = 1e-6;
+
+/* Bounds the samples on a strongly stretched line, as a multiple of its points. */
+static const double mostSamplesPerCell = 4;
+
+/* Of the eighth difference to the range. A wave of 7 samples stays below the first, and a jump
+   gives at least twice the second. */
+static const double smoothUpTo = 0.25, roughFrom = 0.5;
+
+/* The first of the samples around x, which is in sample spacings from the line's start. */
 static PetscInt StencilStart(const Line *line, PetscInt intervals, double x)
 {
   const double tie =
-      2 * x < (double)intervals ? 1e-9 : -1e-9; /* inward, so that a mirror image agrees */
+      2 * x < (double)intervals ? tieBreak : -tieBreak; /* inward, so that a mirror image agrees */
   const PetscInt centred = (PetscInt)floor(x + 0.5 + tie) - SPAN / 2;
 
   return line->periodic ? centred : PetscClipInterval(centred, 0, intervals - SPAN);
@@ -38,9 +51,9 @@ PetscErrorCode DifferencesSet(Differences *differences, const Line *line, double
                               PetscInt first, PetscInt outputs, int operators,
                               DifferentialOperator list[])
 {
-  const double   finest = fmax(line->finestSpacing, line->meanSpacing / 4);
+  const double   finest = fmax(line->finestSpacing, line->meanSpacing / mostSamplesPerCell);
   const PetscInt intervals =
-      (PetscInt)fmax(SPAN, 2 * ceil(line->length / fmax(1 / alpha, finest) / 2 - 1e-6));
+      (PetscInt)fmax(SPAN, 2 * ceil(line->length / fmax(1 / alpha, finest) / 2 - countSlack));
   const double   spacing = line->length / (double)intervals;
   const double   low = (LinePoint(line, first) - line->start) / spacing;
   const double   high = (LinePoint(line, first + outputs - 1) - line->start) / spacing;
@@ -86,8 +99,13 @@ typedef struct {
   double first, change[DIFFERENCE_POINTS], range, trust;
 } Neighbourhood;
 
-/* The eighth difference is at least the range at a jump, and a quarter of it on a wave of 6
- * samples. */
+/* A ramp, not Fade(): the data's derivatives must be exact where it is smooth and exactly zero at a
+   jump, and those two ratios are too close for a gradual fall. */
+static double CutOff(double roughness)
+{
+  return PetscClipInterval((roughFrom - roughness) / (roughFrom - smoothUpTo), 0, 1);
+}
+
 static void Inspect(const double samples[], PetscInt stride, Neighbourhood *near)
 {
   static const double eighth[DIFFERENCE_POINTS] = {1, -8, 28, -56, 70, -56, 28, -8, 1};
@@ -101,8 +119,7 @@ static void Inspect(const double samples[], PetscInt stride, Neighbourhood *near
     roughness += eighth[j] * near->change[j];
   }
   near->range = most - least;
-  near->trust =
-      near->range > 0 ? PetscClipInterval(2 - 4 * fabs(roughness) / near->range, 0, 1) : 0;
+  near->trust = near->range > 0 ? CutOff(fabs(roughness) / near->range) : 0;
 }
 
 void DifferencesApply(const Differences *differences, int which, PetscInt before, PetscInt after,

@@ -1,6 +1,7 @@
 /* Derivatives of a user's function, from samples a kernel width apart: at the grid's own spacing,
    round-off would grow without bound as the grid is refined. Where the samples are rough, the
-   derivatives fade out, and none is allowed to exceed what the samples' range makes plausible. */
+   derivatives are cut off, and none is allowed to exceed what the samples' range makes plausible.
+ */
 #ifndef MOLT_LINE_DIFFERENCE_H
 #define MOLT_LINE_DIFFERENCE_H
 
@@ -23,7 +24,7 @@ typedef struct {
   double    bound[MAX_DIFFERENCES];
 } Differences;
 
-/* For the line's points first .. first + outputs - 1. The samples lie on one lattice over the whole
+/* For the line's points first .. first + outputs - 1. The samples are evenly spaced over the whole
    line, so the result does not depend on how the line is split. */
 PetscErrorCode DifferencesSet(Differences *differences, const Line *line, double alpha,
                               PetscInt first, PetscInt outputs, int operators,

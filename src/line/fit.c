@@ -3,8 +3,14 @@
 #include <petscblaslapack.h>
 
 enum {
-  UNKNOWNS = FIT_TERMS + FIT_CONDITIONS
+  UNKNOWNS = FIT_TERMS + FIT_CONDITIONS,
+  LEAST_POINTS = 2 * FIT_TERMS /* so that even the highest degree is well overdetermined */
 };
+
+/* In units of 1 / rate. The weight times the square of a basis polynomial peaks about two units
+   further out for each degree, so the basis spans three for each term. The points go on until the
+   weight has fallen by a further factor of 200. */
+static const double widthPerTerm = 3, tailWidth = 5.3;
 
 /* The part of the line that a fit covers, with Legendre polynomials on [0, width] as its basis. */
 typedef struct {
@@ -24,14 +30,18 @@ static double Distance(const Window *window, PetscInt inward)
 
 static Window MakeWindow(const Line *line, int end, double alpha, const FitRequest *request)
 {
-  Window window = {line, end, request->degree + 1, 0, 0, PetscMin(line->count, 2 * FIT_TERMS)};
+  Window window = {.line = line,
+                   .end = end,
+                   .terms = request->degree + 1,
+                   .points = PetscMin(line->count, LEAST_POINTS)};
 
   /* The weight falls by at most e per cell, and ends where it no longer matters. */
   window.rate = fmin(request->rate * alpha, (STENCIL - 1) / Distance(&window, STENCIL - 1));
   while (window.points < line->count &&
-         window.rate * Distance(&window, window.points) <= 5.3 + 3 * window.terms)
+         window.rate * Distance(&window, window.points) <= tailWidth + widthPerTerm * window.terms)
     window.points++;
-  window.width = fmin(Distance(&window, window.points - 1), 3 * window.terms / window.rate);
+  window.width =
+      fmin(Distance(&window, window.points - 1), widthPerTerm * window.terms / window.rate);
   return window;
 }
 

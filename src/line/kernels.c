@@ -7,8 +7,12 @@
   extern const WenoKernels     weno_##isa;                                                         \
   extern const TransferKernels transfers_##isa;                                                    \
   extern const SegmentKernels  segments_##isa;                                                     \
-  static const Kernels         isa = {#isa,        &sweeps_##isa,    &compact_##isa,               \
-                                      &weno_##isa, &transfers_##isa, &segments_##isa}
+  static const Kernels         isa = {.name = #isa,                                                \
+                                      .sweeps = &sweeps_##isa,                                     \
+                                      .compact = &compact_##isa,                                   \
+                                      .weno = &weno_##isa,                                         \
+                                      .transfers = &transfers_##isa,                               \
+                                      .segments = &segments_##isa}
 
 DEFINE_KERNELS(portable);
 

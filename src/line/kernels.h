@@ -99,13 +99,13 @@ typedef struct {
   /* Replaces level by the next one, and sets sum to addend, if there is one, plus that. */
   void (*substitute)(const TwoSidedRule *rule, PetscInt first, PetscInt rows, const Row *pivot,
                      const Row *t, Row *level, const Row *addend, Row *sum);
-  /* y = matrix x, for a matrix stored by rows whose width is a multiple of MATRIX_PADDING */
+  /* y = matrix x, for a matrix in row-major order whose width is a multiple of MATRIX_PADDING */
   void (*multiply)(PetscInt height, PetscInt width, const double matrix[], const double x[],
                    double y[]);
 } SegmentKernels;
 
 enum {
-  MATRIX_PADDING = 8
+  MATRIX_PADDING = 8 /* the widest vector */
 };
 
 typedef struct {

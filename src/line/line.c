@@ -1,5 +1,11 @@
 #include "line/line.h"
 
+/* Below this, exp(-nu) keeps too few of nu's digits for nu to be taken back from it. */
+static const double leastRoundedNu = 1e-10;
+
+/* exp(-230) is 1e-100: far below round-off, and a product of three is not yet denormal. */
+static const double negligibleDepth = 230;
+
 double LinePoint(const Line *line, PetscInt i)
 {
   const PetscInt last = line->count - 1, span = STENCIL - 1;
@@ -50,7 +56,7 @@ void LineNodes(const Line *line, PetscInt origin, int step, PetscInt first, int 
    constant would be off by DBL_EPSILON / nu after each level. */
 static double RepresentableNu(double nu)
 {
-  return nu > 1e-10 && nu < 1 ? -log(exp(-nu)) : nu;
+  return nu > leastRoundedNu && nu < 1 ? -log(exp(-nu)) : nu;
 }
 
 PetscErrorCode DecaySet(Decay *decay, const Line *line, double alpha)
@@ -92,7 +98,7 @@ double DecayDepth(const Decay *decay, PetscInt i, PetscInt j)
 
 double DecayFactor(const Decay *decay, PetscInt i, PetscInt j)
 {
-  const double depth = DecayDepth(decay, i, j), negligible = 230; /* 1e-100, far from denormal */
+  const double depth = DecayDepth(decay, i, j);
 
-  return depth > negligible ? 0 : exp(-depth);
+  return depth > negligibleDepth ? 0 : exp(-depth);
 }

@@ -4,8 +4,8 @@
 #define MOLT_LINE_ROW_H
 
 enum {
-  LANES = 16,
-  GHOSTS = 3,     /* rows that a stencil reaches past either end of a tile */
+  LANES = 16,     /* two of the widest vectors, so that one recurrence runs while the other waits */
+  GHOSTS = 3,     /* rows that a stencil needs past either end of a tile */
   STENCIL = 6,    /* points of the quintic that is integrated over one cell */
   MAX_LEVELS = 6, /* the largest k */
 };

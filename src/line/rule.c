@@ -26,7 +26,7 @@ static void SetOneSidedRow(const Decay *decay, PetscInt i, int step, bool subtra
     weights[2] -= row->own;
   } else LocalWeights(STENCIL, nodes, nu, weights);
   for (int j = 0; j < CHANGES; j++)
-    row->fir[j] = (j ? row->fir[j - 1] : 0) - weights[STENCIL - 1 - j];
+    row->stencil[j] = (j ? row->stencil[j - 1] : 0) - weights[STENCIL - 1 - j];
   row->decay = exp(-nu);
 }
 
@@ -36,17 +36,18 @@ PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step,
   const PetscInt last = first + rows - 1, distinct = decay->line->x ? rows : 1;
 
   PetscFunctionBegin;
-  if (!rule->row) PetscCall(PetscMalloc2(distinct, &rule->row, rows, &rule->fade));
+  if (!rule->row) PetscCall(PetscMalloc2(distinct, &rule->row, rows, &rule->decayTo));
   rule->step = step;
   rule->subtracts = decay->alpha * decay->line->length < 1;
   rule->uniform = !decay->line->x;
   for (PetscInt i = 0; i < distinct; i++)
     SetOneSidedRow(decay, step > 0 ? first + i : last - i, step, rule->subtracts, &rule->row[i]);
   for (PetscInt i = 0; i < rows; i++)
-    rule->fade[i] =
+    rule->decayTo[i] =
         step > 0 ? DecayFactor(decay, first, first + i) : DecayFactor(decay, last - i, last);
-  rule->reach = 0;
-  while (rule->reach < rows && rule->fade[rule->reach] > NEGLIGIBLE_DECAY) rule->reach++;
+  rule->liveRows = 0;
+  while (rule->liveRows < rows && rule->decayTo[rule->liveRows] > NEGLIGIBLE_DECAY)
+    rule->liveRows++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,12 +75,13 @@ static void SetTwoSidedRow(const Decay *decay, PetscInt i, TwoSidedRow *row)
   row->scale = CellScale(decay, i);
   row->decay = exp(-DecayCell(decay, i));
   row->carry = exp(-DecayCell(decay, i - 1)) * (row->scale / CellScale(decay, i - 1));
-  for (int j = 0; j <= 2 * GHOSTS; j++) row->fir[j] = 0;
+  for (int j = 0; j <= 2 * GHOSTS; j++) row->stencil[j] = 0;
   for (int step = -1; step <= 1; step += 2) {
     double weights[STENCIL];
 
     HalfSource(decay, i, step, i - 2 * step, weights);
-    for (int j = 0; j < STENCIL; j++) row->fir[GHOSTS + (j - 2) * step] += row->scale * weights[j];
+    for (int j = 0; j < STENCIL; j++)
+      row->stencil[GHOSTS + (j - 2) * step] += row->scale * weights[j];
   }
 }
 
@@ -96,11 +98,11 @@ PetscErrorCode TwoSidedRuleSet(TwoSidedRule *rule, const Decay *decay, PetscInt 
   rule->keep = decay->subtracts;
   for (PetscInt i = 0; i < distinct; i++) SetTwoSidedRow(decay, first + i, &rule->row[i]);
   for (PetscInt i = 0; i < rows; i++) {
-    const double fade = DecayFactor(decay, first, first + i);
+    const double fromFirst = DecayFactor(decay, first, first + i);
     const double scale = rule->row[rule->uniform ? 0 : i].scale;
 
-    rule->gather[i] = fade / scale;
-    rule->spread[i] = fade * scale;
+    rule->gather[i] = fromFirst / scale;
+    rule->spread[i] = fromFirst * scale;
   }
   for (int end = LOW; end <= HIGH; end++) {
     double weights[STENCIL];
@@ -115,7 +117,7 @@ PetscErrorCode TwoSidedRuleSet(TwoSidedRule *rule, const Decay *decay, PetscInt 
 PetscErrorCode OneSidedRuleReset(OneSidedRule *rule)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree2(rule->row, rule->fade));
+  PetscCall(PetscFree2(rule->row, rule->decayTo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

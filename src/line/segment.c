@@ -1,11 +1,19 @@
 #include "line/segment.h"
 #include "line/quadrature.h"
 
-/* An end this near its point would make the interpolants ill-conditioned, so they leave it out.
-   One or two points alone give too low a degree, so they keep their ends for longer. */
+/* An end that is nearer its point than this share of a cell would make the interpolants
+   ill-conditioned, so they leave it out. */
+static const double leastCut = 0.2;
+
+/* One or two points alone give too low a degree, so they keep their ends for longer. */
+static const double leastCutOfShortSegment = 0.02;
+
+/* Beside 1, this is below round-off. Dropping it keeps the recurrence out of the denormals. */
+static const double negligibleExcess = 1e-20;
+
 static bool IsInterpolated(const Segment *segment, int end)
 {
-  return segment->cut[end] >= (segment->points > 2 ? 0.2 : 0.02);
+  return segment->cut[end] >= (segment->points > 2 ? leastCut : leastCutOfShortSegment);
 }
 
 static int EndRows(const Segment *segment)
@@ -69,7 +77,7 @@ static void SetPivots(const Segment *segment, const TwoSidedRule *lineRule, cons
                       double pivots[])
 {
   const PetscInt last = segment->points - 1;
-  const double   negligible = 1e-20, scale = LineRow(lineRule, segment, last)->scale;
+  const double   scale = LineRow(lineRule, segment, last)->scale;
   double         excess = 2 * LineRow(lineRule, segment, 0)->scale / expm1(2 * nu[LOW]);
 
   for (PetscInt i = 0; i < last; i++) {
@@ -78,7 +86,7 @@ static void SetPivots(const Segment *segment, const TwoSidedRule *lineRule, cons
     pivots[i * LANES] = pivot;
     excess *=
         pivot * LineRow(lineRule, segment, i)->decay * LineRow(lineRule, segment, i + 1)->carry;
-    if (excess < negligible) excess = 0;
+    if (excess < negligibleExcess) excess = 0;
   }
   pivots[last * LANES] = 1 / (excess + 2 * scale + 2 * scale / expm1(2 * nu[HIGH]));
 }
@@ -97,8 +105,8 @@ void SegmentRuleSet(SegmentRule *rule, const Segment *segment, const Decay *deca
     const double   factor = pivots[i * LANES] * LineRow(lineRule, segment, i)->scale;
 
     for (int step = -1; step <= 1; step += 2) AddCell(rule, segment, decay, row, step, -factor);
-    if (i == 0) rule->pull[LOW] = factor / sinh(nu[LOW]);
-    if (i == last) rule->pull[HIGH] = factor / sinh(nu[HIGH]);
+    if (i == 0) rule->onEndY[LOW] = factor / sinh(nu[LOW]);
+    if (i == last) rule->onEndY[HIGH] = factor / sinh(nu[HIGH]);
     pivots[i * LANES] *= -1;
   }
 }
@@ -115,6 +123,6 @@ void SegmentEndSources(const SegmentRule *rule, const Segment *segment, const do
     for (ptrdiff_t j = 0; j < width; j++) sum += rule->onPoint[row][j] * window[j * LANES];
     t[EndRowPoint(segment, row) * LANES] = sum;
   }
-  t[0] += rule->pull[LOW] * (after[LOW] - before[LOW]);
-  t[(segment->points - 1) * LANES] += rule->pull[HIGH] * (after[HIGH] - before[HIGH]);
+  t[0] += rule->onEndY[LOW] * (after[LOW] - before[LOW]);
+  t[(segment->points - 1) * LANES] += rule->onEndY[HIGH] * (after[HIGH] - before[HIGH]);
 }

@@ -5,9 +5,9 @@
 
      t_i = p_i (m_i + carry t_(i-1)),    y_i = t_i + p_i decay y_(i+1).
 
-   The pivots p hold the geometry. They are zero outside the segments, which parts those, so a tile
-   is swept as a whole. They are negated at the GHOSTS points next to each end, whose sources m come
-   from the segment's own rule, not from the line's filter. */
+   The pivots p hold the geometry. They are zero outside the segments, which uncouples them, so a
+   tile is swept as a whole. They are negated at the GHOSTS points next to each end, whose sources m
+   come from the segment's own rule, not from the line's stencil. */
 #ifndef MOLT_LINE_SEGMENT_H
 #define MOLT_LINE_SEGMENT_H
 
@@ -21,7 +21,7 @@ typedef struct {
 /* p m near the ends, as weights of v at the STENCIL points from there and at the ends. */
 typedef struct {
   double onPoint[2 * GHOSTS][STENCIL], onEnd[2 * GHOSTS][2];
-  double pull[2]; /* of y at an end on the nearest point */
+  double onEndY[2]; /* the weight of y at an end, for the nearest point */
 } SegmentRule;
 
 /* Arrays start at the segment's first point and have a stride of LANES. The line's rule must cover

@@ -6,7 +6,17 @@ enum {
   CUBIC_POINTS = CUBIC_TERMS + 1
 };
 
-static const double wideBelow = 1.9; /* nu */
+/* Below this nu the kernel spans cells, and rings at fronts that look smooth on the grid. */
+static const double wideBelow = 1.9;
+
+/* In epsilons, the roughness that the filter's xi ignores. For a pointwise rule that is a kink
+   whose slope turns by about the data's typical slope; for a flux, a jump of a few per cent of its
+   range. */
+static const double kinkFloor = 3e6, jumpFloor = 2000;
+
+/* Turns xi off. With a wide kernel it would react to the roughness that it makes in a flux, and
+   round-off would grow. */
+static const double unreachableFloor = 1e30;
 
 PetscErrorCode FaceLineCreate(const Line *points, int step, Line *faces)
 {
@@ -30,11 +40,9 @@ static void ToDifferences(int count, const double weights[], const double width[
   }
 }
 
-/* A kink needs xi only if the slope turns by more than the data's typical slope. On a flux with a
-   wide kernel, xi would feed on the roughness that it makes, and round-off would grow. */
 static double FilterFloor(const WenoRule *rule, double nu)
 {
-  return !rule->conservative ? 3e6 : nu < wideBelow ? 1e30 : 2000;
+  return !rule->conservative ? kinkFloor : nu < wideBelow ? unreachableFloor : jumpFloor;
 }
 
 static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow *row)

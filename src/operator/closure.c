@@ -3,21 +3,44 @@
 #include "line/fade.h"
 #include "line/polynomial.h"
 
-/* The least alpha (b - a) at which each degree is stable, with a margin, from dense spectra. */
-typedef double DegreeTable[FIT_TERMS];
+/* By degree, the least alpha (b - a) that is stable, with a margin. generators/fit_widths.c
+   measures them from dense spectra. */
 #define NEVER INFINITY
-static const DegreeTable valueOnly = {0, 0, 5.5, 9, 12, 17, 22, NEVER, NEVER};
-static const DegreeTable slopeOnly = {0, 0, 2.5, 5.5, 7.5, 11, 14, NEVER, NEVER};
-static const DegreeTable valueAndEquation = {0, 0, 0, 0, 4, 6.5, 8, 12, NEVER};
-static const DegreeTable slopeAndEquation = {0, 0, 0, 0, 0, 4.5, 6.5, 8, NEVER};
-static const DegreeTable inflow = {0, 3, 5.5, 8.5, 12, NEVER, NEVER, NEVER, NEVER};
+static const double leastWidths[FIT_KINDS][FIT_TERMS] = {
+    [FIT_VALUE] = {0, 0, 5.5, 9, 12, 17, 22, NEVER, NEVER},
+    [FIT_SLOPE] = {0, 0, 2.5, 5.5, 7.5, 11, 14, NEVER, NEVER},
+    [FIT_VALUE_AND_EQUATION] = {0, 0, 0, 0, 4, 6.5, 8, 12, NEVER},
+    [FIT_SLOPE_AND_EQUATION] = {0, 0, 0, 0, 0, 4.5, 6.5, 8, NEVER},
+    [FIT_INFLOW] = {0, 3, 5.5, 8.5, 12, NEVER, NEVER, NEVER, NEVER}};
 
-static int StableDegree(const DegreeTable table, const Derivative *derivative, int most)
+/* A fit's weight falls at these multiples of alpha. One that the end hardly constrains must be wide
+   to be stable. One whose result only feeds a correction may be narrow, which is more accurate. */
+static const double wideRate = 0.5, kernelRate = 1, narrowRate = 2;
+
+/* A Robin inflow is stiff once a / b passes this share of alpha. Its end value then follows the
+   fit's slope, and rings unless the fit is wide and of low degree. */
+static const double stiffRobinShare = 0.25;
+
+/* In kernel widths: on a shorter line a slope fit sees both ends, and is scaled down. */
+static const double slopeFitWidths = 4;
+
+enum {
+  POINTS_PER_DEGREE = 4, /* with fewer, irregular points make a fit to the data alone swing */
+  LEAST_DEGREE_WITH_EQUATION = 3, /* its two conditions then leave two terms to fit */
+  SLOPE_FIT_DEGREE = 4            /* gives the second derivative to third order */
+};
+
+double FitLeastWidths(FitKind kind, int degree)
+{
+  return leastWidths[kind][degree];
+}
+
+static int StableDegree(FitKind kind, const Derivative *derivative, int most)
 {
   const Line *line = &DerivativeAxis(derivative)->line;
   int         degree = PetscMin(most, EndFitMaxDegree(line));
 
-  while (DerivativeAlpha(derivative) * line->length < table[degree]) degree--;
+  while (DerivativeAlpha(derivative) * line->length < FitLeastWidths(kind, degree)) degree--;
   return degree;
 }
 
@@ -25,27 +48,27 @@ static int SecondDegree(const Derivative *derivative, const End *side, int known
 {
   const int most = PetscMin(2 * derivative->order + 1, FIT_TERMS - 1);
 
-  if (known == 1) /* with fewer than four points a term, irregular ones make it swing */
-    return StableDegree(side->a == 0 ? slopeOnly : valueOnly, derivative,
-                        (int)PetscMin(most, DerivativeAxis(derivative)->line.count / 4));
+  if (known == 1)
+    return StableDegree(
+        side->a == 0 ? FIT_SLOPE : FIT_VALUE, derivative,
+        (int)PetscMin(most, DerivativeAxis(derivative)->line.count / POINTS_PER_DEGREE));
   if (known == 2)
-    return PetscMax(
-        3, StableDegree(side->a == 0 ? slopeAndEquation : valueAndEquation, derivative, most));
+    return PetscMax(LEAST_DEGREE_WITH_EQUATION,
+                    StableDegree(side->a == 0 ? FIT_SLOPE_AND_EQUATION : FIT_VALUE_AND_EQUATION,
+                                 derivative, most));
   return 2 * known - (side->b == 0);
 }
 
-PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end, int known,
-                             double drift)
+PetscErrorCode PlanSecondFitOfDegree(EndFit *fit, const Derivative *derivative, int end, int known,
+                                     double drift, int degree)
 {
   const End   *side = &derivative->end[end];
   const double alpha = DerivativeAlpha(derivative), boundary[2] = {side->a, -side->b * alpha};
   const double equation[3] = {0, -drift, 1};
-  FitRequest   request = {SecondDegree(derivative, side, known),
-                        known == 1 ? 0.5 : 1,
-                          known,
-                          PetscMin(derivative->order, FIT_OUTPUTS),
-                          {{0}},
-                          {{0}}};
+  FitRequest   request = {.degree = degree,
+                          .rate = known == 1 ? wideRate : kernelRate,
+                          .conditions = known,
+                          .outputs = PetscMin(derivative->order, FIT_OUTPUTS)};
 
   PetscFunctionBegin;
   for (int j = 0; j < known; j++) {
@@ -60,11 +83,23 @@ PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end, int known,
+                             double drift)
+{
+  return PlanSecondFitOfDegree(fit, derivative, end, known, drift,
+                               SecondDegree(derivative, &derivative->end[end], known));
+}
+
+/* Through u's end value. Output m - 1 is the inward derivative m, over (-alpha)^m. */
 static PetscErrorCode PlanFirst(EndFit *fit, const Derivative *derivative, int end, int degree,
                                 double rate)
 {
-  const FitRequest request = {degree,      rate,  1,
-                              FIT_OUTPUTS, {{1}}, {{0, -1}, {0, 0, 1}, {0, 0, 0, -1}}};
+  const FitRequest request = {.degree = degree,
+                              .rate = rate,
+                              .conditions = 1,
+                              .outputs = FIT_OUTPUTS,
+                              .condition = {{[0] = 1}},
+                              .output = {{[1] = -1}, {[2] = 1}, {[3] = -1}}};
 
   PetscFunctionBegin;
   PetscCall(EndFitSet(fit, &DerivativeAxis(derivative)->line, end, DerivativeAlpha(derivative),
@@ -72,32 +107,41 @@ static PetscErrorCode PlanFirst(EndFit *fit, const Derivative *derivative, int e
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One degree above k pays in accuracy, but k = 1 has no room for it in the stability region. */
+/* Degree k + 1 is more accurate than k, but for k = 1 it would leave the stability region. */
 static int FirstDegree(const Derivative *derivative)
 {
   return derivative->order + (derivative->order > 1);
 }
 
+PetscErrorCode PlanFirstFitOfDegree(EndFit *fit, const Derivative *derivative, int end, int degree)
+{
+  return PlanFirst(fit, derivative, end, degree, kernelRate);
+}
+
 PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end)
 {
-  return PlanFirst(fit, derivative, end, StableDegree(inflow, derivative, FirstDegree(derivative)),
-                   1);
+  return PlanFirstFitOfDegree(fit, derivative, end,
+                              StableDegree(FIT_INFLOW, derivative, FirstDegree(derivative)));
 }
 
-/* When a / b is large the end's value follows the fit's slope, and rings unless the fit is wide and
-   of low degree. */
 PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio)
 {
-  const bool stiff = ratio > DerivativeAlpha(derivative) / 4;
+  const bool stiff = ratio > stiffRobinShare * DerivativeAlpha(derivative);
   const int  most = stiff ? derivative->order : FirstDegree(derivative);
 
-  return PlanFirst(fit, derivative, end, StableDegree(inflow, derivative, most), stiff ? 0.5 : 1);
+  return PlanFirst(fit, derivative, end, StableDegree(FIT_INFLOW, derivative, most),
+                   stiff ? wideRate : kernelRate);
 }
 
+/* The scale is not a Fade(): it is exactly 1 on any line that is long enough.
+ */
 PetscErrorCode PlanSlopeFit(EndFit *fit, const Line *line, int end, double alpha)
 {
-  const double     fade = PetscSqr(fmin(1, alpha * line->length / 4));
-  const FitRequest request = {4, 2, 0, 2, {{0}}, {{0, fade}, {0, 0, fade * fade}}};
+  const double     scale = PetscSqr(fmin(1, alpha * line->length / slopeFitWidths));
+  const FitRequest request = {.degree = SLOPE_FIT_DEGREE,
+                              .rate = narrowRate,
+                              .outputs = 2,
+                              .output = {{[1] = scale}, {[2] = scale * scale}}};
 
   PetscFunctionBegin;
   PetscCall(EndFitSet(fit, line, end, alpha, &request));
@@ -107,7 +151,10 @@ PetscErrorCode PlanSlopeFit(EndFit *fit, const Line *line, int end, double alpha
 PetscErrorCode ApplyFit(const EndFit *fit, Grid *grid, const Axis *axis, int end, View field,
                         const double conditions[], double outputs[])
 {
-  const LineWeights weights = {fit->first, fit->points, fit->outputs, fit->pointWeight, 0};
+  const LineWeights weights = {.first = fit->first,
+                               .points = fit->points,
+                               .count = fit->outputs,
+                               .weights = fit->pointWeight};
 
   PetscFunctionBegin;
   PetscCall(FaceSums(grid, axis, end, weights, field, outputs));
@@ -154,16 +201,16 @@ PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, Vie
   const Axis       *axis = DerivativeAxis(derivative);
   const PetscInt    first = LineFromEnd(&axis->line, end, end == LOW ? 1 : POINTS);
   double            nodes[POINTS], weights[POINTS], *data;
-  const LineWeights cubic = {first, POINTS, 1, weights, 0};
+  const LineWeights cubic = {.first = first, .points = POINTS, .count = 1, .weights = weights};
 
   PetscFunctionBegin;
   LineNodes(&axis->line, LineFromEnd(&axis->line, end, 0), 1, first, POINTS, nodes);
   DerivativeWeights(POINTS, nodes, 0, weights);
-  derivative->end[end].distrust =
-      derivative->quadrature.conservative && derivative->quadrature.filter &&
-              derivative->weno.inverseEpsilon > 0
-          ? 0
-          : Fade(DerivativeAlpha(derivative) * layer);
+  derivative->end[end].distrust = derivative->quadrature.conservative &&
+                                          derivative->quadrature.filter &&
+                                          derivative->weno.inverseEpsilon > 0
+                                      ? 0
+                                      : Fade(DerivativeAlpha(derivative) * layer);
   PetscCall(DerivativeEndData(derivative, end, 1, &data));
   PetscCall(FaceSums(derivative->tiling.grid, axis, end, cubic, u, data));
   PetscFunctionReturn(PETSC_SUCCESS);

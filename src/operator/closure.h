@@ -7,6 +7,24 @@
 #include "line/fit.h"
 #include "operator/derivative.h"
 
+/* What a fit is given at the end. */
+typedef enum {
+  FIT_VALUE,
+  FIT_SLOPE,
+  FIT_VALUE_AND_EQUATION,
+  FIT_SLOPE_AND_EQUATION,
+  FIT_INFLOW, /* the value, for u_x */
+  FIT_KINDS
+} FitKind;
+
+/* The least alpha (b - a) at which a degree is used; infinite if it never is. */
+double FitLeastWidths(FitKind kind, int degree);
+
+/* These two take the degree as given, stable or not. The rest is as for the plans below. */
+PetscErrorCode PlanSecondFitOfDegree(EndFit *fit, const Derivative *derivative, int end, int known,
+                                     double drift, int degree);
+PetscErrorCode PlanFirstFitOfDegree(EndFit *fit, const Derivative *derivative, int end, int degree);
+
 /* For u_xx, with s the distance from the end in kernel widths. The fit is given B L^j u for
    j < known, where L = d^2/ds^2 - drift d/ds. */
 PetscErrorCode PlanSecondFit(EndFit *fit, const Derivative *derivative, int end, int known,
@@ -24,7 +42,7 @@ PetscErrorCode FitFirstEnd(const EndFit *fit, Derivative *derivative, int end, V
 PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio);
 
 /* For u_x, downwind, where the end's value may lie across a boundary layer: the derivative takes an
-   extrapolated one. A layer thinner than the kernel would throw z_b too, which then fades out
+   extrapolated one. A layer thinner than the kernel would spoil z_b too, which then fades out
    unless a flux's filter is there to damp it. */
 PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, View u);
 

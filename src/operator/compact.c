@@ -17,7 +17,7 @@ static double EndSign(const Derivative *derivative, int end)
   return derivative->end[end].b == 0 ? 1 : -1;
 }
 
-/* That number, and sign times the share of the end's own point in the total that reaches it. */
+/* That number, and sign times the share of the end's own point in the total that arrives there. */
 static void SetEndValues(const Derivative *derivative, const Batch *batch, int end, int level)
 {
   const TransferKernels *transfers = derivative->tiling.grid->kernels->transfers;

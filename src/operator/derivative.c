@@ -2,6 +2,25 @@
 
 PetscLogEvent derivativeEvent[2];
 
+enum {
+  DEFAULT_ORDER = 3 /* the highest that both kinds of derivative take */
+};
+
+/* For each point, for PETSc's log. */
+enum {
+  FIRST_LEVEL_FLOPS = 19,
+  COMPACT_LEVEL_FLOPS = 12,
+  SECOND_LEVEL_FLOPS = 23,
+  STORE_FLOPS = 2,
+  WENO_FLOPS = 70
+};
+
+/* WENO's usual epsilon, here as a share of the square of a typical input. */
+static const double relativeEpsilon = 1e-6;
+
+/* Below this, products with 1 / epsilon could overflow, and the data counts as constant. */
+static const double leastEpsilon = 1e-290;
+
 static bool IsSecond(const Derivative *derivative)
 {
   return derivative->type == MOLT_OPERATOR_DXX;
@@ -9,7 +28,7 @@ static bool IsSecond(const Derivative *derivative)
 
 static int ArraysPerTile(Quadrature quadrature)
 {
-  return quadrature.conservative && quadrature.filter ? 5 : 2 + quadrature.nonlinear;
+  return quadrature.conservative && quadrature.filter ? MAX_ARRAYS : 2 + quadrature.nonlinear;
 }
 
 static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
@@ -22,7 +41,7 @@ static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
   *result = derivative;
   derivative->type = type;
   derivative->quadrature = quadrature;
-  derivative->order = 3;
+  derivative->order = DEFAULT_ORDER;
   derivative->stabilize = true;
   derivative->end[LOW].a = derivative->end[HIGH].a = 1;
   PetscCall(TilingSetUp(&derivative->tiling, grid, direction, ArraysPerTile(quadrature)));
@@ -36,7 +55,7 @@ static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
 PetscErrorCode DerivativeCreate(Grid *grid, int direction, MoltOperatorType type,
                                 Derivative **derivative)
 {
-  const Quadrature linear = {false, false, false, false};
+  const Quadrature linear = {.nonlinear = false};
 
   return Create(grid, direction, type, linear, derivative);
 }
@@ -118,9 +137,9 @@ void DerivativeSetRange(Derivative *derivative, double range)
   const Line  *line = &DerivativeAxis(derivative)->line;
   const double typical =
       derivative->weno.conservative ? range : range * line->meanSpacing / line->length;
-  const double epsilon = 1e-6 * typical * typical;
+  const double epsilon = relativeEpsilon * typical * typical;
 
-  derivative->weno.inverseEpsilon = epsilon > 1e-290 ? 1 / epsilon : 0;
+  derivative->weno.inverseEpsilon = epsilon > leastEpsilon ? 1 / epsilon : 0;
 }
 
 PetscErrorCode DerivativeEndData(Derivative *derivative, int end, int terms, double **data)
@@ -154,7 +173,7 @@ void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int 
   }
 }
 
-/* A Robin end would need the derivatives of each level there. */
+/* The compact rule takes no Robin end, which would need each level's derivatives there. */
 static bool IsCompact(const Derivative *derivative)
 {
   const End *end = derivative->end;
@@ -198,7 +217,9 @@ PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in,
   const bool   second = IsSecond(derivative);
   const double alpha = DerivativeAlpha(derivative);
   const int    sweeps = derivative->order + (!second && derivative->order == 3);
-  const int    flops = !second ? 19 : IsCompact(derivative) ? 12 : 23;
+  const int    flops = !second                 ? FIRST_LEVEL_FLOPS
+                       : IsCompact(derivative) ? COMPACT_LEVEL_FLOPS
+                                               : SECOND_LEVEL_FLOPS;
 
   PetscFunctionBegin;
   if (SectionsSuit(derivative)) PetscFunctionReturn(SectionsApply(derivative, slab, in, out));
@@ -206,8 +227,9 @@ PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in,
   PetscCall(UpdateRule(derivative));
   out.scale *= second ? -alpha * alpha : InwardStep(UpwindEnd(derivative)) * alpha;
   PetscCall(TilingTransform(&derivative->tiling, derivative->levels, derivative, slab, in, out));
-  PetscCall(PetscLogFlops((double)slab.layers * (double)LastAxis(derivative->tiling.grid)->inner *
-                          (sweeps * flops + 2 + 70 * derivative->quadrature.nonlinear)));
+  PetscCall(PetscLogFlops(
+      (double)slab.layers * (double)LastAxis(derivative->tiling.grid)->inner *
+      (sweeps * flops + STORE_FLOPS + WENO_FLOPS * derivative->quadrature.nonlinear)));
   PetscCall(PetscLogEventEnd(derivativeEvent[second], 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -71,8 +71,9 @@ static PetscErrorCode FormIntegral(const Derivative *derivative, const Batch *ba
 static PetscErrorCode FormZ(const Derivative *derivative, const Batch *batch, int source,
                             int result, int sum)
 {
-  const int    downwind = !UpwindEnd(derivative);
-  const Level  z = {downwind, source, result, sum, true};
+  const int   downwind = !UpwindEnd(derivative);
+  const Level z = {
+      .from = downwind, .source = source, .result = result, .sum = sum, .integral = true};
   const double share = (1 - derivative->carry.line) * (1 - derivative->end[downwind].distrust);
 
   return FormIntegral(derivative, batch, z, share);
@@ -121,7 +122,8 @@ static PetscErrorCode DifferenceFluxes(const Derivative *derivative, const Batch
 static PetscErrorCode FormLevel(const Derivative *derivative, const Batch *batch, int p, int source,
                                 int result, int sum)
 {
-  const Level level = {UpwindEnd(derivative), source, result, sum, false};
+  const Level level = {
+      .from = UpwindEnd(derivative), .source = source, .result = result, .sum = sum};
 
   PetscFunctionBegin;
   if (p == 1 && derivative->quadrature.nonlinear) PetscCall(SweepNonlinear(derivative, batch));
@@ -152,8 +154,11 @@ static PetscErrorCode Spread(const Derivative *derivative, const Batch *batch, i
 {
   PetscFunctionBegin;
   for (int n = 0; n < 2; n++) {
-    const Level level = {n ? !UpwindEnd(derivative) : UpwindEnd(derivative), array, array, NO_ARRAY,
-                         true};
+    const Level level = {.from = n ? !UpwindEnd(derivative) : UpwindEnd(derivative),
+                         .source = array,
+                         .result = array,
+                         .sum = NO_ARRAY,
+                         .integral = true};
 
     PetscCall(FormIntegral(derivative, batch, level, 1));
   }

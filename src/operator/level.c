@@ -14,10 +14,12 @@ PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch,
 
 static SweepArrays TileArrays(const Batch *batch, int tile, Level level, Row carries[])
 {
-  const SweepArrays arrays = {BatchRows(batch, tile), BatchArray(batch, tile, level.source),
-                              BatchArray(batch, tile, level.result),
-                              level.sum == NO_ARRAY ? NULL : BatchArray(batch, tile, level.sum),
-                              carries + tile};
+  const SweepArrays arrays = {.rows = BatchRows(batch, tile),
+                              .in = BatchArray(batch, tile, level.source),
+                              .out = BatchArray(batch, tile, level.result),
+                              .sum =
+                                  level.sum == NO_ARRAY ? NULL : BatchArray(batch, tile, level.sum),
+                              .carry = carries + tile};
 
   return arrays;
 }

@@ -16,7 +16,8 @@ typedef struct {
   bool integral; /* the result is v - D v, not D v */
 } Level;
 
-/* A flux may jump next to either end; its levels start smoothly from the upwind one. */
+/* For a flux, this also flattens the ghosts at an end that has a jump beside it: at either end if
+   the array is the data, but only downwind for a level, which is smooth where it starts. */
 PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch, int array,
                                bool isData);
 

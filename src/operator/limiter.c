@@ -4,18 +4,28 @@
 #include "line/polynomial.h"
 #include "operator/closure.h"
 
+enum {
+  POINTS = 4
+};
+
+/* In kernel widths. For a flux, points that are much closer would magnify round-off from step to
+   step. */
+static const double leastSeparation = 1.5;
+
+/* The fit is half trusted when it differs from the nearest points by this share of their size. */
+static const double tolerableMismatch = 1.0 / 3;
+
 /* -u' / alpha and u'' / alpha^2, inward, from the cubic through four points at the end, with
    `gap` others between them. */
 static PetscErrorCode NearestDerivatives(const Derivative *derivative, int end, PetscInt gap,
                                          View u, double out[])
 {
-  enum {
-    POINTS = 4
-  };
+
   const Axis       *axis = DerivativeAxis(derivative);
   const PetscInt    first = end == LOW ? 0 : axis->line.count - 1 - (POINTS - 1) * (gap + 1);
   double            nodes[POINTS], weights[2 * POINTS];
-  const LineWeights sums = {first, POINTS, 2, weights, gap};
+  const LineWeights sums = {
+      .first = first, .points = POINTS, .count = 2, .weights = weights, .gap = gap};
 
   PetscFunctionBegin;
   for (int j = 0; j < POINTS; j++)
@@ -33,20 +43,19 @@ PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scr
   const Axis    *axis = DerivativeAxis(derivative);
   const PetscInt lines = axis->lines;
   const double   cell = DecayCell(&derivative->decay, end == LOW ? 0 : axis->line.count - 2);
-  const double   nu = fmax(1, cell), apart = fmin(ceil(1.5 / cell), (double)axis->line.count / 4);
+  const double   nu = fmax(1, cell);
+  const double   apart = fmin(ceil(leastSeparation / cell), (double)axis->line.count / POINTS);
   double        *data = derivative->end[end].data;
 
   PetscFunctionBegin;
-  /* For a flux, points much closer than the kernel's width would magnify round-off from step to
-   * step. */
   PetscCall(NearestDerivatives(derivative, end, derivative->weno.wide ? (PetscInt)apart - 1 : 0, u,
                                scratch));
   for (PetscInt l = 0; l < lines && data; l++) {
     const double slope = data[lines + l], bend = nu * data[2 * lines + l];
     const double nearSlope = scratch[l], nearBend = nu * scratch[lines + l];
     const double size = fmin(fabs(slope) + fabs(bend), fabs(nearSlope) + fabs(nearBend));
-    const double doubt = 3 * (fabs(slope - nearSlope) + fabs(bend - nearBend)) / size;
-    const double trust = size > 0 ? Fade(doubt) : 0;
+    const double mismatch = (fabs(slope - nearSlope) + fabs(bend - nearBend)) / size;
+    const double trust = size > 0 ? Fade(mismatch / tolerableMismatch) : 0;
 
     for (int m = 1; m <= FIT_OUTPUTS; m++) data[m * lines + l] *= trust;
   }

@@ -1,7 +1,12 @@
 #include "operator/patch.h"
 #include <petscblaslapack.h>
 
-/* How much the rows for u, lap u and lap^2 u on the boundary count, beside those of the nodes. */
+enum {
+  LAPACK_BLOCK = 32 /* its usual block size, for the work array */
+};
+
+/* How much u, lap u and lap^2 u on the boundary count, beside u at the nodes. The boundary's u is
+   exact and must hold the fit; each Laplacian is less certain, and larger in the unit ball. */
 static const double rimImportance[LAPLACIAN_POWERS] = {10, 1.0 / 3, 1.0 / 27};
 
 /* The source's fit feeds only corrections, so it can afford a firm ridge. */
@@ -83,16 +88,17 @@ void PatchDerivativeForms(const Patch *patch, const Site *site, int direction, F
 }
 
 /* A weighted least-squares problem A c = W v. Form f of its solution is x^T W v, where x is the
-   shortest solution of A^T x = f. The rows of the data are followed by a ridge's. */
+   shortest solution of A^T x = f. The data's equations are followed by a ridge's. */
 typedef struct {
-  PetscInt rows, height, terms, forms;
+  PetscInt equations, height, terms, forms;
   double  *matrix, *weight, *solution; /* by columns */
 } System;
 
-static PetscErrorCode SystemCreate(PetscInt rows, PetscInt terms, PetscInt forms, System *system)
+static PetscErrorCode SystemCreate(PetscInt equations, PetscInt terms, PetscInt forms,
+                                   System *system)
 {
   PetscFunctionBegin;
-  *system = (System){.height = rows + terms, .terms = terms, .forms = forms};
+  *system = (System){.height = equations + terms, .terms = terms, .forms = forms};
   PetscCall(PetscCalloc3(system->height * terms, &system->matrix, system->height, &system->weight,
                          system->height * forms, &system->solution));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,14 +111,14 @@ static PetscErrorCode SystemDestroy(System *system)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void AddRow(System *system, double weight, const Form *form)
+static void AddEquation(System *system, double weight, const Form *form)
 {
   for (PetscInt m = 0; m < system->terms; m++)
-    system->matrix[m * system->height + system->rows] = weight * form->on[m];
-  system->weight[system->rows++] = weight;
+    system->matrix[m * system->height + system->equations] = weight * form->on[m];
+  system->weight[system->equations++] = weight;
 }
 
-/* Before Solve(), a form; after it, the weights of the rows' values. */
+/* Before Solve(), a form; after it, the weights of the equations' values. */
 static double *Column(const System *system, PetscInt form)
 {
   return system->solution + form * system->height;
@@ -121,19 +127,20 @@ static double *Column(const System *system, PetscInt form)
 static PetscErrorCode Solve(System *system, double ridge)
 {
   PetscBLASInt height = (PetscBLASInt)system->height, terms = (PetscBLASInt)system->terms;
-  PetscBLASInt forms = (PetscBLASInt)system->forms, room = terms + 32 * (terms + forms), info;
-  double      *work;
+  PetscBLASInt forms = (PetscBLASInt)system->forms, room = terms + LAPACK_BLOCK * (terms + forms),
+               info;
+  double *work;
 
   PetscFunctionBegin;
   for (PetscInt m = 0; m < terms; m++)
-    system->matrix[m * height + system->rows + m] = m > 0 || !system->rows ? ridge : 0;
+    system->matrix[m * height + system->equations + m] = m > 0 || !system->equations ? ridge : 0;
   PetscCall(PetscMalloc1(room, &work));
   PetscCallBLAS("LAPACKgels", LAPACKgels_("T", &height, &terms, &forms, system->matrix, &height,
                                           system->solution, &height, work, &room, &info));
   PetscCall(PetscFree(work));
   PetscCheck(!info, PETSC_COMM_SELF, PETSC_ERR_LIB, "The fit at a curved boundary is singular");
   for (PetscInt f = 0; f < forms; f++)
-    for (PetscInt i = 0; i < system->rows; i++) Column(system, f)[i] *= system->weight[i];
+    for (PetscInt i = 0; i < system->equations; i++) Column(system, f)[i] *= system->weight[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,16 +151,16 @@ static double SiteWeight(const Patch *patch, const Site *site, double spacing, i
          sqrt(PetscPowRealInt(spacing / patch->radius, dim));
 }
 
-static void AddNodeRows(const Patch *patch, System *system)
+static void AddNodeEquations(const Patch *patch, System *system)
 {
   for (const Site *node = patch->node; node < patch->node + patch->nodes; node++) {
     const Form value = ValueForm(patch, node);
 
-    AddRow(system, SiteWeight(patch, node, patch->nodeSpacing, patch->monomials->dim), &value);
+    AddEquation(system, SiteWeight(patch, node, patch->nodeSpacing, patch->monomials->dim), &value);
   }
 }
 
-static void AddRimRows(const Patch *patch, int power, System *system)
+static void AddRimEquations(const Patch *patch, int power, System *system)
 {
   const double scale = rimImportance[power] * PetscPowRealInt(patch->radius, 2 * power);
 
@@ -161,12 +168,13 @@ static void AddRimRows(const Patch *patch, int power, System *system)
     Form form = ValueForm(patch, rim);
 
     for (int p = 0; p < power; p++) form = LaplacianOf(patch, &form);
-    AddRow(system, scale * SiteWeight(patch, rim, patch->rimSpacing, patch->monomials->dim - 1),
-           &form);
+    AddEquation(system,
+                scale * SiteWeight(patch, rim, patch->rimSpacing, patch->monomials->dim - 1),
+                &form);
   }
 }
 
-/* The quintic's weights for the rows of lap^power u on the boundary. */
+/* The quintic's weights for lap^power u on the boundary. */
 static const double *RimWeights(const Patch *patch, const System *quintic, PetscInt form, int power)
 {
   return Column(quintic, form) + patch->nodes + power * patch->rims;
@@ -180,7 +188,7 @@ static PetscErrorCode FitSource(const Patch *patch, const System *quintic, Syste
 
   PetscFunctionBegin;
   PetscCall(SystemCreate(patch->nodes, patch->monomials->cubics, 2 * forms, cubic));
-  AddNodeRows(patch, cubic);
+  AddNodeEquations(patch, cubic);
   for (PetscInt i = 0; i < patch->rims; i++) {
     const Form value = ValueForm(patch, &patch->rim[i]), laplacian = LaplacianOf(patch, &value);
 
@@ -200,8 +208,8 @@ static PetscErrorCode FitSolution(const Patch *patch, System *quintic)
 
   PetscFunctionBegin;
   PetscCall(SystemCreate(patch->nodes + LAPLACIAN_POWERS * patch->rims, terms, terms, quintic));
-  AddNodeRows(patch, quintic);
-  for (int power = 0; power < LAPLACIAN_POWERS; power++) AddRimRows(patch, power, quintic);
+  AddNodeEquations(patch, quintic);
+  for (int power = 0; power < LAPLACIAN_POWERS; power++) AddRimEquations(patch, power, quintic);
   for (PetscInt m = 0; m < terms; m++) Column(quintic, m)[m] = 1;
   PetscCall(Solve(quintic, patch->ridge));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -217,7 +225,7 @@ PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], Petsc
   PetscCall(FitSolution(patch, &quintic));
   if (uses[NODE_SOURCE] || uses[NODE_UNKNOWN]) PetscCall(FitSource(patch, &quintic, &cubic));
   for (PetscInt f = 0; f < count; f++) {
-    double *row = matrix + f * width;
+    double *next = matrix + f * width;
 
     for (int channel = 0; channel < CHANNELS; channel++) {
       if (!uses[channel]) continue;
@@ -227,8 +235,8 @@ PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], Petsc
                                : channel == NODE_U
                                    ? Column(&quintic, f)
                                    : Column(&cubic, f + (channel == NODE_UNKNOWN) * count);
-      PetscCall(PetscArraycpy(row, weights, length));
-      row += length;
+      PetscCall(PetscArraycpy(next, weights, length));
+      next += length;
     }
   }
   PetscCall(SystemDestroy(&cubic));
@@ -241,9 +249,9 @@ void FormWeights(const Patch *patch, const Form *form, PetscInt width, const dou
 {
   for (PetscInt i = 0; i < count; i++) weights[i] = 0;
   for (PetscInt m = 0; m < patch->monomials->count; m++) {
-    const double factor = form->on[m], *row = matrix + m * width;
+    const double factor = form->on[m], *ofTerm = matrix + m * width;
 
     if (factor == 0) continue;
-    for (PetscInt i = 0; i < count; i++) weights[i] += factor * row[i];
+    for (PetscInt i = 0; i < count; i++) weights[i] += factor * ofTerm[i];
   }
 }

@@ -1,6 +1,7 @@
 /* Derivatives on a patch of a shape's boundary, from a polynomial of total degree 5. It is fitted,
    in a ball, to u at the nodes and to u, lap u and lap^2 u on the boundary, which the equation
-   gives. Fits along one line, without the equation's rows, or of higher degree are unstable. */
+   gives. Fits along one line, without the equation's conditions, or of higher degree are unstable.
+ */
 #ifndef MOLT_OPERATOR_PATCH_H
 #define MOLT_OPERATOR_PATCH_H
 
@@ -45,7 +46,7 @@ typedef struct {
   const Monomials *monomials;
   double           centre[AXES], radius;
   double           nodeSpacing, rimSpacing;
-  double           ridge; /* coefficients that the rows fix less firmly than this fade out */
+  double           ridge; /* coefficients that the data fix less firmly than this shrink to zero */
   PetscInt         nodes, rims;
   const Site      *node, *rim;
 } Patch;
@@ -55,7 +56,7 @@ void MonomialsSet(Monomials *monomials, int dim);
 /* The second derivative along an axis at a site, and the fourth. */
 void PatchDerivativeForms(const Patch *patch, const Site *site, int direction, Form forms[2]);
 
-/* Row m of the matrix gives coefficient m of the fit, from the values of the channels that are
+/* matrix[m * width ...] gives coefficient m of the fit, from the values of the channels that are
    used, one channel after another. */
 PetscErrorCode PatchWeights(const Patch *patch, const bool uses[CHANNELS], PetscInt width,
                             double matrix[]);

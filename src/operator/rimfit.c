@@ -6,11 +6,20 @@ enum {
   DERIVATIVES = END_TERMS - 1
 };
 
-/* The radius of a fit, in units of 1 / alpha. */
+/* The radius of a fit, in units of 1 / alpha. As at a line's end, a few kernel widths keep its
+   derivatives bounded however fine the grid is. */
 static const double kernelWidths = 3;
 
+/* Radii come in steps of 19%, so that most changes of dt keep the fits. The slack keeps round-off
+   from taking the next step. */
+static const double stepsPerDoubling = 4, stepSlack = 1e-6;
+
+/* The first ridge only keeps the system regular. If the gain is too high, it jumps to where it
+   starts to tell, and grows from there until the fit is safe. */
+static const double firstRidge = 1e-10, leastFirmRidge = 1e-5, ridgeGrowth = 4;
+
 /* The most that radius^2 u_xx and radius^4 u_xxxx may make of nodal values of size 1. On a well
-   resolved boundary they reach 20 and 470. */
+   resolved boundary they come to 20 and 470. */
 static const double largestGain[DERIVATIVES] = {24, 600};
 
 /* An end, with the cell that its patch is for. */
@@ -30,9 +39,10 @@ typedef struct {
 
 double RimFitRadius(const Shape *shape, double alpha)
 {
-  const double least = SamplerLeastRadius(shape), steps = 4; /* to a doubling */
+  const double least = SamplerLeastRadius(shape);
+  const double steps = ceil(stepsPerDoubling * log2(kernelWidths / alpha / least) - stepSlack);
 
-  return least * exp2(fmax(0, ceil(steps * log2(kernelWidths / alpha / least) - 1e-6)) / steps);
+  return least * exp2(fmax(0, steps) / stepsPerDoubling);
 }
 
 static PetscInt Padded(PetscInt width)
@@ -165,11 +175,11 @@ static PetscErrorCode FitCell(RimFit *fit, Builder *builder, PetscInt ends, Memb
 
   PetscFunctionBegin;
   PetscCall(SamplerPlacePatch(&builder->sampler, member->cell, patch));
-  patch->ridge = 1e-10;
+  patch->ridge = firstRidge;
   for (PetscInt done = 0, safe = 0; done < ends; done += safe) {
     PetscCall(TryPatch(fit, builder, ends - done, member + done, &safe));
     if (done + safe < ends && !SamplerRefinePatch(&builder->sampler, patch))
-      patch->ridge = fmax(4 * patch->ridge, 1e-5);
+      patch->ridge = fmax(ridgeGrowth * patch->ridge, leastFirmRidge);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
 #include "operator/sampler.h"
 
 enum {
-  NODES_PER_RADIUS = 6
+  NODES_PER_RADIUS = FIT_DEGREE + 1 /* a ball centred on the boundary then fixes every degree */
 };
 
 typedef struct {
@@ -10,10 +10,12 @@ typedef struct {
   int fewestNodes;   /* a patch with fewer takes the fine rim; one in a corner has somewhat more */
 } Density;
 
-/* A surface has so many more points than a curve that it must spare some. */
+/* A surface has far more points than a curve, so it is sampled more thinly, in larger patches. */
 static Density DensityFor(int dim)
 {
-  const Density densities[AXES] = {{6, 1, 0}, {7, 1, 22}, {4, 2, 90}};
+  const Density densities[AXES] = {{.binsPerRadius = 6, .cellBins = 1, .fewestNodes = 0},
+                                   {.binsPerRadius = 7, .cellBins = 1, .fewestNodes = 22},
+                                   {.binsPerRadius = 4, .cellBins = 2, .fewestNodes = 90}};
 
   return densities[dim - 1];
 }

@@ -18,7 +18,8 @@ static Condition EndCondition(const Derivative *derivative, int end)
 {
   const End      *side = &derivative->end[end];
   const double    flux = side->b * DerivativeAlpha(derivative) * InwardStep(end);
-  const Condition dirichlet = {1, 0}, robin = {flux - side->a, -flux};
+  const Condition dirichlet = {.onValue = 1, .onCarry = 0};
+  const Condition robin = {.onValue = flux - side->a, .onCarry = -flux};
 
   return side->b == 0 ? dirichlet : robin;
 }

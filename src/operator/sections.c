@@ -1,8 +1,8 @@
 #include "operator/sections.h"
 
 enum {
-  SECTION = 1 << 14,
-  MARGIN = 1 << 10,
+  SECTION = 1 << 14,  /* points: five arrays of them stay in a second-level cache */
+  MARGIN = 1 << 10,   /* the two margins then waste an eighth of the work */
   MARGIN_WIDTHS = 64, /* of the kernel: after six levels, its tail is 1e-21 there */
   MARGIN_TAG = 3
 };
@@ -74,7 +74,7 @@ static PetscErrorCode ExchangeMargins(Sections *sections, const Axis *axis, View
 /* The section that starts at a local point, which may lie in the margin before this rank's. */
 static View Gather(Sections *sections, const Axis *axis, PetscInt start, View in)
 {
-  const View inside = {in.values + PetscMax(start, 0) * in.stride, in.stride};
+  const View inside = {.values = in.values + PetscMax(start, 0) * in.stride, .stride = in.stride};
 
   if (start >= 0 && start + SECTION <= axis->rows) return inside;
   for (PetscInt i = start; i < start + SECTION; i++)
@@ -90,15 +90,15 @@ static PetscErrorCode Sweep(const Derivative *whole, PetscInt start, View in, do
 {
   Sections    *sections = whole->sections;
   const Axis  *axis = DerivativeAxis(whole);
-  const Target target = {ArrayView(sections->out), scale, false};
+  const Target target = {.view = ArrayView(sections->out), .scale = scale};
   End         *ends = sections->derivative->end;
 
   PetscFunctionBegin;
   for (int end = LOW; end <= HIGH; end++) {
-    const bool reaches = AxisOwnsEnd(axis, end) && start == (end == LOW ? 0 : axis->rows - SECTION);
+    const bool hasEnd = AxisOwnsEnd(axis, end) && start == (end == LOW ? 0 : axis->rows - SECTION);
 
     ends[end] = whole->end[end];
-    if (!reaches) ends[end].terms = 0;
+    if (!hasEnd) ends[end].terms = 0;
   }
   const PetscErrorCode error =
       DerivativeApply(sections->derivative, Gather(sections, axis, start, in), target);
@@ -129,7 +129,8 @@ PetscErrorCode SectionsApply(Derivative *whole, Slab slab, View in, Target out)
   PetscCall(ExchangeMargins(whole->sections, axis, in));
   for (PetscInt first = slab.first, count; first < end; first += count) {
     const PetscInt start = PetscClipInterval(first - MARGIN, lowest, highest);
-    const View view = {out.view.values + (first - slab.first) * out.view.stride, out.view.stride};
+    const View     view = {.values = out.view.values + (first - slab.first) * out.view.stride,
+                           .stride = out.view.stride};
 
     count = (start == highest ? end : PetscMin(start + SECTION - MARGIN, end)) - first;
     PetscCall(Sweep(whole, start, in, out.scale));

@@ -102,7 +102,7 @@ static PetscErrorCode Multiply(Mat A, Vec x, Vec y)
   PetscCall(VecGetArrayWrite(y, &out));
   for (PetscInt field = 0; field < shell->grid->dof; field++) {
     const View   u = FieldView(shell->grid, in, field);
-    const Target target = {FieldView(shell->grid, out, field), 1, false};
+    const Target target = {.view = FieldView(shell->grid, out, field), .scale = 1};
 
     for (int end = LOW; end <= HIGH; end++) PetscCall(ShellCloseEnd(shell, end, u, false));
     PetscCall(DerivativeApply(shell->derivative, u, target));

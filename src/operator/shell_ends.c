@@ -132,8 +132,9 @@ static PetscErrorCode SetExactData(Shell *shell, int end, const SideData *source
   Derivative     *derivative = shell->derivative;
   const Axis     *axis = DerivativeAxis(derivative);
   const int       terms = source->derivative ? derivative->order + 1 : 1;
-  ExactDerivative exact = {derivative, end, 0, source->derivative, source->ctx};
-  double         *data;
+  ExactDerivative exact = {
+      .derivative = derivative, .end = end, .function = source->derivative, .ctx = source->ctx};
+  double *data;
 
   PetscFunctionBegin;
   PetscCall(DerivativeEndData(derivative, end, terms, &data));
@@ -153,9 +154,9 @@ static PetscErrorCode SetExactData(Shell *shell, int end, const SideData *source
 PetscErrorCode MoltOperatorAddBoundaryData(Mat A, MoltSide side, PetscReal t, MoltPointFn *g,
                                            MoltDerivativeFn *derivative, void *ctx, Vec f)
 {
-  const SideData source = {t, g, derivative, ctx};
+  const SideData source = {.t = t, .g = g, .derivative = derivative, .ctx = ctx};
   double         nothing = 0, *out;
-  const View     zero = {&nothing, 0};
+  const View     zero = {.values = &nothing, .stride = 0};
   Shell         *shell;
 
   PetscFunctionBegin;
@@ -172,7 +173,7 @@ PetscErrorCode MoltOperatorAddBoundaryData(Mat A, MoltSide side, PetscReal t, Mo
   }
   PetscCall(VecGetArray(f, &out));
   for (PetscInt field = 0; field < shell->grid->dof; field++) {
-    const Target target = {FieldView(shell->grid, out, field), 1, true};
+    const Target target = {.view = FieldView(shell->grid, out, field), .scale = 1, .add = true};
 
     PetscCall(DerivativeApply(shell->derivative, zero, target));
   }

@@ -20,7 +20,7 @@ static PetscErrorCode FillWithNoise(DM da, Vec v)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A row that gives exactly zero for noise is a zero row. */
+/* An unknown whose rate is exactly zero for noise never moves. */
 static PetscErrorCode FindMoving(Dynamics *dynamics, Vec noise)
 {
   const double *rates;

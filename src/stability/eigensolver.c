@@ -5,7 +5,11 @@ enum {
   BASIS = 120 /* restarts lose the nearly neutral modes of advection if it is much smaller */
 };
 
-static const double denseAccuracy = 1e-9, krylovTolerance = 1e-4;
+/* Of the largest eigenvalue: LAPACK's round-off, with room for a matrix that is not normal. */
+static const double denseAccuracy = 1e-9;
+
+/* Well below the precision that is wanted of the limit; clustered modes make more digits dear. */
+static const double krylovTolerance = 1e-4;
 
 PetscErrorCode EigensolverCreate(const Dynamics *dynamics, const char prefix[], EPS *eps)
 {

@@ -1,6 +1,12 @@
 #include "stability/growth.h"
 
+/* A stable step amplifies noise by a small factor at most; past the limit, by orders of magnitude.
+ */
 static const double tolerableGrowth = 100;
+
+/* Noise that has shrunk this far will not come back, and growth this large needs no more steps. */
+static const double deadNoise = 1e-8, hopelessGrowth = 1e30;
+
 static const double precision = 1e-3; /* of a limit that growth sets */
 
 /* Stops once the growth passes `enough`, or the noise has died. */
@@ -14,7 +20,7 @@ static PetscErrorCode Follow(const Dynamics *dynamics, double dt, PetscInt steps
   PetscCall(VecDuplicate(dynamics->noise, &u));
   PetscCall(VecCopy(dynamics->noise, u));
   *growth = 1;
-  for (PetscInt n = 0; n < steps && *growth <= enough && norm > 1e-8; n++) {
+  for (PetscInt n = 0; n < steps && *growth <= enough && norm > deadNoise; n++) {
     PetscCall(DynamicsStep(dynamics, dt, u));
     PetscCall(VecNorm(u, NORM_2, &norm));
     *growth = isnan(norm) ? INFINITY : fmax(*growth, norm);
@@ -25,7 +31,7 @@ static PetscErrorCode Follow(const Dynamics *dynamics, double dt, PetscInt steps
 
 PetscErrorCode MeasureGrowth(const Dynamics *dynamics, double dt, PetscInt steps, double *growth)
 {
-  return Follow(dynamics, dt, steps, 1e30, growth);
+  return Follow(dynamics, dt, steps, hopelessGrowth, growth);
 }
 
 PetscErrorCode LimitGrowth(const Dynamics *dynamics, PetscInt steps, double *limit)

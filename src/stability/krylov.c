@@ -3,15 +3,22 @@
 #include "stability/krylov.h"
 
 enum {
-  PRODUCTS = 10, /* for each Krylov vector, so that they match its orthogonalisation in cost */
-  ATTEMPTS = 4,
-  RESTARTS = 6, /* in the first attempt; each further one may take as many more */
-  POWER_ITERATIONS = 20,
-  TRIALS = 60
+  PRODUCTS = 10,    /* for each Krylov vector, so that they match its orthogonalisation in cost */
+  ATTEMPTS = 4,     /* the last takes 125 times the products of the first */
+  POWER_FACTOR = 5, /* from one attempt to the next; odd, like the power itself */
+  RESTARTS = 6,     /* in the first attempt; each further one may take as many more */
+  POWER_ITERATIONS = 20, /* max |lambda| is needed only roughly */
+  TRIALS = 60            /* of steps: several times what doubling and then bisecting needs */
 };
 
 /* The relative precision of the limit. */
 static const double precision = 2e-3;
+
+/* A true mode's residual under A may exceed the tolerance that it met under the power. */
+static const double residualSlack = 10;
+
+/* The first trial lies this far past the estimated limit, since an unstable step tells the most. */
+static const double overshoot = 1.2;
 
 typedef struct {
   const Dynamics *dynamics;
@@ -62,7 +69,7 @@ static PetscErrorCode SearchReset(Search *search)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Roughly max |lambda|. Two products at a time, since a wave's fields take turns. */
+/* Roughly max |lambda|. Two products at a time, since one maps a wave's u to u_t and back. */
 static PetscErrorCode EstimateLargest(const Search *search)
 {
   double square = 1;
@@ -106,7 +113,7 @@ static PetscErrorCode KeepEigenvalues(const Search *search, PetscInt count)
   for (PetscInt i = 0; i < count; i++) {
     PetscCall(EPSGetEigenvector(search->eps, i, search->mode[0], search->mode[1]));
     PetscCall(RayleighQuotient(search, &lambda, &residual));
-    if (residual <= 10 * values->accuracy * values->largest)
+    if (residual <= residualSlack * values->accuracy * values->largest)
       PetscCall(EigenvaluesAppend(values, lambda));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -121,7 +128,8 @@ static PetscErrorCode SolveForPower(Search *search, PetscInt *count)
 
   PetscFunctionBegin;
   *count = 0;
-  for (int attempt = 0, factor = 1; attempt < (given ? 1 : ATTEMPTS) && !*count; factor *= 5) {
+  for (int attempt = 0, factor = 1; attempt < (given ? 1 : ATTEMPTS) && !*count;
+       factor *= POWER_FACTOR) {
     attempt++;
     search->steps = factor * ((PRODUCTS / stages) | 1); /* odd, to keep -1 apart from 1 */
     PetscCall(EPSSetTolerances(search->eps, factor * search->values->accuracy,
@@ -149,11 +157,12 @@ static PetscErrorCode TryStep(Search *search, double dt, double *radius)
 }
 
 /* An unstable step's dominant eigenvalue bounds the limit from above, and the next trial is just
-   below that bound. Where it yields no eigenvalue, as far from normal, the search bisects. */
+   below that bound. Where it yields no eigenvalue, as when A is far from normal, the search
+   bisects. */
 static PetscErrorCode FindLimit(Search *search, double *limit)
 {
   const Region *region = search->dynamics->region;
-  double        dt = 1.2 * RegionExit(region, -search->values->largest, INFINITY);
+  double        dt = overshoot * RegionExit(region, -search->values->largest, INFINITY);
   double        good = 0, bad = INFINITY, radius = 0;
 
   PetscFunctionBegin;

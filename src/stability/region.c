@@ -1,8 +1,15 @@
 #include "stability/region.h"
 
 enum {
-  BISECTIONS = 44
+  BISECTIONS = 44 /* of one stride, down to round-off */
 };
+
+/* A ray is walked in strides of this much of z, plus a share of the way so far. Both are small
+   beside the lobes of a region's edge. */
+static const double leastStride = 0.03, strideGrowth = 1.02;
+
+/* At this y the leading power of |R(iy)|^2 - 1 decides, and is above round-off up to order 8. */
+static const double slowWave = 0.25, roundOff = 1e-15;
 
 PetscErrorCode RegionSetUp(Region *region, TS ts)
 {
@@ -65,11 +72,11 @@ static double Bisect(const Region *region, PetscComplex lambda, double inside, d
 /* A ray may leave the region and come back, so it is walked from the origin. */
 double RegionExit(const Region *region, PetscComplex lambda, double most)
 {
-  const double stride = 0.03 / PetscAbsComplex(lambda);
+  const double stride = leastStride / PetscAbsComplex(lambda);
   double       inside = 0;
 
   while (isfinite(stride) && inside < most) {
-    const double next = fmin(1.02 * inside + stride, most);
+    const double next = fmin(strideGrowth * inside + stride, most);
 
     if (!(Excess(region, next * lambda) <= 0)) return Bisect(region, lambda, inside, next);
     inside = next;
@@ -77,8 +84,7 @@ double RegionExit(const Region *region, PetscComplex lambda, double most)
   return most;
 }
 
-/* At 1/4 the leading power of |R(iy)|^2 - 1 decides, and is above round-off up to order 8. */
 bool RegionHoldsWaves(const Region *region)
 {
-  return Excess(region, PetscCMPLX(0, 0.25)) <= 1e-15;
+  return Excess(region, PetscCMPLX(0, slowWave)) <= roundOff;
 }

@@ -1,8 +1,11 @@
 #include "stability/spectrum.h"
 
 enum {
-  SHORTENINGS = 1500 /* of a limit, by 0.1% each */
+  SHORTENINGS = 1500 /* which take a limit down to about a fifth */
 };
+
+/* Each keeps this much of the limit, which is then good to three digits. */
+static const double shortening = 0.999;
 
 /* A double eigenvalue moves by the square root of the round-off. */
 static const double splitZero = 1e-6;
@@ -88,8 +91,8 @@ static bool HoldsGrowingModes(const Eigenvalues *values, const Region *region, d
   return true;
 }
 
-/* A slow mode's damping may be below the accuracy, so each eigenvalue gets the benefit of the
-   doubt. A fast mode on the imaginary axis is undamped, and gets none. */
+/* A slow mode's damping may be below the accuracy, so each eigenvalue is moved left by that
+   much. A fast mode on the imaginary axis is truly undamped, so the region must hold waves. */
 double SpectralStepLimit(const Eigenvalues *values, const Region *region)
 {
   const double doubt = values->accuracy * values->largest;
@@ -106,7 +109,7 @@ double SpectralStepLimit(const Eigenvalues *values, const Region *region)
   /* A mode that grows a little as it turns may still be damped by a step that is long enough. */
   for (int i = 0; i < SHORTENINGS; i++) {
     if (HoldsGrowingModes(values, region, limit)) return limit;
-    limit *= 0.999;
+    limit *= shortening;
   }
   return 0;
 }

@@ -10,11 +10,18 @@ struct _n_MoltStability {
   double    dt, beta, growth, stepLimit;
 };
 
+/* Growth is followed while a packet crosses the grid a few times, and on a tiny grid for long
+   enough that a growing mode shows. */
+enum {
+  STEPS_PER_POINT = 3,
+  LEAST_STEPS = 50
+};
+
 /* What the solver planned. */
 typedef struct {
   double   beta;
   bool     has[MOLT_TERM_SOURCE];
-  PetscInt horizon; /* steps in which a packet crosses the grid a few times */
+  PetscInt horizon; /* the steps for which growth is followed */
 } Plan;
 
 static PetscErrorCode ReadPlan(Molt molt, Plan *plan)
@@ -36,7 +43,8 @@ static PetscErrorCode ReadPlan(Molt molt, Plan *plan)
         sum += beta;
       }
   plan->beta = count ? sum / count : 0;
-  plan->horizon = 50 + 3 * PetscMax(points[0], PetscMax(points[1], points[2]));
+  plan->horizon =
+      LEAST_STEPS + STEPS_PER_POINT * PetscMax(points[0], PetscMax(points[1], points[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -22,13 +22,13 @@ SPECIALISED void Advance(const CompactRule *rule, CompactPass pass, ptrdiff_t be
                          bool nearEnd, State *s)
 {
   const ptrdiff_t step = InwardStep(pass.from), last = pass.rows - 1;
-  const double    d = rule->decay, *fade = rule->fade;
+  const double    d = rule->decay, *decayTo = rule->decayTo;
   const double    weight = s->starts ? rule->weight[pass.level + 1] : 0;
   ptrdiff_t       at = step > 0 ? begin : last - begin;
 
 #pragma GCC unroll 2
   for (ptrdiff_t i = begin; i < end; i++, at += step) {
-    const double fromEnd = fade[last - i], fromStart = fade[i - 1];
+    const double fromEnd = decayTo[last - i], fromStart = decayTo[i - 1];
 
     FOR_EACH_IN_GROUP (g) {
       if (s->finishes) {
@@ -56,10 +56,11 @@ SPECIALISED void PassGroup(const CompactRule *rule, CompactPass pass, int first,
                            bool starts)
 {
   const ptrdiff_t step = InwardStep(pass.from), rows = pass.rows, start = step > 0 ? 0 : rows - 1;
-  const ptrdiff_t near = PetscMin(rule->reach + 1, rows), far = PetscMax(rows - rule->reach, near);
-  const double    across = rule->fade[rows - 1], weight = starts ? rule->weight[pass.level + 1] : 0;
-  Row *const      before = pass.swept + start - step, *after = pass.swept + start + rows * step;
-  State           s = {.first = first, .finishes = finishes, .starts = starts};
+  const ptrdiff_t near = PetscMin(rule->liveRows + 1, rows),
+                  far = PetscMax(rows - rule->liveRows, near);
+  const double across = rule->decayTo[rows - 1], weight = starts ? rule->weight[pass.level + 1] : 0;
+  Row *const   before = pass.swept + start - step, *after = pass.swept + start + rows * step;
+  State        s = {.first = first, .finishes = finishes, .starts = starts};
 
   FOR_EACH_IN_GROUP (g) {
     if (finishes) {
@@ -93,4 +94,4 @@ static void Pass(const CompactRule *rule, CompactPass pass)
 }
 
 extern const CompactKernels FOR_THIS_ISA(compact);
-const CompactKernels        FOR_THIS_ISA(compact) = {Pass};
+const CompactKernels        FOR_THIS_ISA(compact) = {.pass = Pass};

@@ -12,14 +12,15 @@ SPECIALISED Vector OrZero(Mask condition, Vector x)
   return (Vector)(condition & (Mask)x);
 }
 
-SPECIALISED Vector Filter(const TwoSidedRow *c, const Row *level, int v, bool symmetric)
+SPECIALISED Vector Source(const TwoSidedRow *c, const Row *level, int v, bool symmetric)
 {
-  Vector m = c->fir[GHOSTS] * AT(level, v);
+  Vector m = c->stencil[GHOSTS] * AT(level, v);
 
 #pragma GCC unroll 3
   for (int j = 1; j <= GHOSTS; j++) {
-    if (symmetric) m += c->fir[GHOSTS + j] * (AT(level - j, v) + AT(level + j, v));
-    else m = m + c->fir[GHOSTS - j] * AT(level - j, v) + c->fir[GHOSTS + j] * AT(level + j, v);
+    if (symmetric) m += c->stencil[GHOSTS + j] * (AT(level - j, v) + AT(level + j, v));
+    else
+      m = m + c->stencil[GHOSTS - j] * AT(level - j, v) + c->stencil[GHOSTS + j] * AT(level + j, v);
   }
   return m;
 }
@@ -34,7 +35,7 @@ SPECIALISED void EliminateRows(const TwoSidedRow *table, PetscInt rows, const Ro
     if (!uniform) c = table[i];
     FOR_EACH_VECTOR (v) {
       const Vector p = AT(pivot + i, v);
-      const Vector source = Choose((Mask)(p > 0), p * Filter(&c, level + i, v, uniform),
+      const Vector source = Choose((Mask)(p > 0), p * Source(&c, level + i, v, uniform),
                                    OrZero((Mask)(p < 0), AT(t + i, v)));
 
       AT(t + i, v) = previous[v] = source + (c.carry * Magnitude(p)) * previous[v];
@@ -87,4 +88,5 @@ static void Multiply(PetscInt height, PetscInt width, const double matrix[], con
 }
 
 extern const SegmentKernels FOR_THIS_ISA(segments);
-const SegmentKernels        FOR_THIS_ISA(segments) = {Eliminate, Substitute, Multiply};
+const SegmentKernels        FOR_THIS_ISA(segments) = {
+           .eliminate = Eliminate, .substitute = Substitute, .multiply = Multiply};

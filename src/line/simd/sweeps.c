@@ -37,8 +37,8 @@ SPECIALISED void SweepGroup(const OneSidedRule *rule, SweepArrays arrays, int fi
 
       Slide(CHANGES, changes[v], next - ahead[v]);
       ahead[v] = next;
-      r[v] = (c.fir[0] * a[0] + c.fir[1] * a[1] + c.fir[2] * a[2] + c.fir[3] * a[3] +
-              c.fir[4] * a[4]) +
+      r[v] = (c.stencil[0] * a[0] + c.stencil[1] * a[1] + c.stencil[2] * a[2] +
+              c.stencil[3] * a[3] + c.stencil[4] * a[4]) +
              c.decay * r[v];
 
       if (subtracts) r[v] += c.own * AT(arrays.in + at, first + v);
@@ -64,12 +64,12 @@ static void Sweep(const OneSidedRule *rule, bool integral, SweepArrays arrays)
 
 static void Finish(const OneSidedRule *rule, SweepArrays arrays)
 {
-  const ptrdiff_t step = rule->step, rows = PetscMin(arrays.rows, rule->reach);
-  const double   *fade = rule->fade;
+  const ptrdiff_t step = rule->step, rows = PetscMin(arrays.rows, rule->liveRows);
+  const double   *decayTo = rule->decayTo;
   const Row       carry = *arrays.carry;
 
   for (ptrdiff_t i = 0, at = step > 0 ? 0 : arrays.rows - 1; i < rows; i++, at += step) {
-    const double share = fade[i];
+    const double share = decayTo[i];
 
     FOR_EACH_VECTOR (v) {
       AT(arrays.out + at, v) += share * AT(&carry, v);
@@ -78,15 +78,16 @@ static void Finish(const OneSidedRule *rule, SweepArrays arrays)
   }
 }
 
-/* w is centred on the point. A symmetric filter has been divided by its centre. */
+/* w is centred on the point. A symmetric stencil has been divided by its centre. */
 SPECIALISED Vector Source(const TwoSidedRow *c, const Vector *w, bool symmetric)
 {
-  const double *fir = c->fir + GHOSTS;
+  const double *stencil = c->stencil + GHOSTS;
 
   if (symmetric)
-    return w[0] + fir[1] * (w[-1] + w[1]) + fir[2] * (w[-2] + w[2]) + fir[3] * (w[-3] + w[3]);
-  return fir[-3] * w[-3] + fir[-2] * w[-2] + fir[-1] * w[-1] + fir[0] * w[0] + fir[1] * w[1] +
-         fir[2] * w[2] + fir[3] * w[3];
+    return w[0] + stencil[1] * (w[-1] + w[1]) + stencil[2] * (w[-2] + w[2]) +
+           stencil[3] * (w[-3] + w[3]);
+  return stencil[-3] * w[-3] + stencil[-2] * w[-2] + stencil[-1] * w[-1] + stencil[0] * w[0] +
+         stencil[1] * w[1] + stencil[2] * w[2] + stencil[3] * w[3];
 }
 
 /* Stores b_i = s t_i + keep (v_i - d v_(i+1)), so that w_i = d w_(i+1) + b_i no longer needs v. */
@@ -94,16 +95,16 @@ SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row
                               Row *toLow, Row *toHigh, int first, bool uniform, bool keep)
 {
   const TwoSidedRow *table = rule->row;
-  const double      *gather = rule->gather, centre = uniform ? table->fir[GHOSTS] : 1;
+  const double      *gather = rule->gather, centre = uniform ? table->stencil[GHOSTS] : 1;
   TwoSidedRow        c = table[0];
   Vector             window[GROUP][WIDTH], t[GROUP] = {{0}}, low[GROUP] = {{0}};
 
-  for (int j = 1; j <= GHOSTS; j++) c.fir[GHOSTS + j] /= centre;
+  for (int j = 1; j <= GHOSTS; j++) c.stencil[GHOSTS + j] /= centre;
   FOR_EACH_IN_GROUP (v)
     for (int j = 0; j < WIDTH; j++) window[v][j] = AT(in + PetscMax(j - 1, 0) - GHOSTS, first + v);
 #pragma GCC unroll 6
   for (PetscInt i = 0; i < rows; i++) {
-    const double reach = gather[i];
+    const double share = gather[i];
 
     if (!uniform) c = table[i];
     FOR_EACH_IN_GROUP (v) {
@@ -112,7 +113,7 @@ SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row
       Slide(WIDTH, window[v], AT(in + i + GHOSTS, first + v));
       const Vector m = Source(&c, w, uniform);
       t[v] = m + c.carry * t[v];
-      low[v] += reach * m;
+      low[v] += share * m;
       if (keep) AT(out + i, first + v) = centre * t[v] + (w[0] - c.decay * w[1]);
       else AT(out + i, first + v) = centre * t[v];
     }
@@ -151,10 +152,10 @@ SPECIALISED void BackwardRows(const TwoSidedRule *rule, PetscInt rows, const Row
     else AT(level + rows - 1, v) = w[v];
   }
   for (PetscInt i = rows - 2; i >= 0; i--) {
-    const double decay = table[i * tableStep].decay, reach = spread[i];
+    const double decay = table[i * tableStep].decay, share = spread[i];
 
     FOR_EACH_VECTOR (v) {
-      w[v] = (AT(level + i, v) + reach * AT(&carry, v)) + decay * w[v];
+      w[v] = (AT(level + i, v) + share * AT(&carry, v)) + decay * w[v];
       if (addend) AT(level + i, v) = w[v] + AT(addend + i, v);
       else AT(level + i, v) = w[v];
     }
@@ -191,4 +192,9 @@ static void Copy(int count, const Row *from, ptrdiff_t fromStride, Row *to, ptrd
 }
 
 extern const SweepKernels FOR_THIS_ISA(sweeps);
-const SweepKernels        FOR_THIS_ISA(sweeps) = {Sweep, Finish, Forward, Backward, Combine, Copy};
+const SweepKernels        FOR_THIS_ISA(sweeps) = {.sweep = Sweep,
+                                                  .finish = Finish,
+                                                  .forward = Forward,
+                                                  .backward = Backward,
+                                                  .combine = Combine,
+                                                  .copy = Copy};

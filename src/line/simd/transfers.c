@@ -2,8 +2,9 @@
 #include "line/simd/vector.h"
 
 enum {
-  PREFETCH_ROWS = 16,
-  SHORT_ROWS = 2048
+  PREFETCH_ROWS = 16, /* how far ahead strided rows are asked for, to cover memory's latency */
+  SHORT_ROWS =
+      2048 /* the next lines are prefetched below this length; longer would leave the cache */
 };
 
 #if SIMD_WIDTH == 8
@@ -259,8 +260,8 @@ static void SumArrays(PetscInt n, int terms, const double weights[], const doubl
 
 static Range FindRange(PetscInt n, const double x[], ptrdiff_t stride)
 {
-  const Range unbounded = {-INFINITY, INFINITY};
-  Range       range = {INFINITY, -INFINITY};
+  const Range unbounded = {.least = -INFINITY, .most = INFINITY};
+  Range       range = {.least = INFINITY, .most = -INFINITY};
   Vector      least = {0}, most = {0}, zero = {0};
   double      scalarZero = 0; /* 0 x is zero only while x is finite */
   PetscInt    i = 0;
@@ -288,5 +289,9 @@ static Range FindRange(PetscInt n, const double x[], ptrdiff_t stride)
 }
 
 extern const TransferKernels FOR_THIS_ISA(transfers);
-const TransferKernels        FOR_THIS_ISA(transfers) = {Load,       Store,     Dot,
-                                                        Accumulate, SumArrays, FindRange};
+const TransferKernels        FOR_THIS_ISA(transfers) = {.load = Load,
+                                                        .store = Store,
+                                                        .dot = Dot,
+                                                        .accumulate = Accumulate,
+                                                        .sumArrays = SumArrays,
+                                                        .range = FindRange};

@@ -4,6 +4,14 @@
 /* ENO takes the quintic while the cubics' roughness differs by less than this. */
 static const double alike = 30;
 
+/* ENO leaves the centred cubic only for one that is smoother by this factor, so that the choice
+   does not flicker. */
+static const double centredBias = 2;
+
+/* A front is where the squared third difference at the kernel's scale passes this share of the
+   squared levels: a tenth in amplitude, which a resolved wave stays below. */
+static const double frontShare = 0.01;
+
 SPECIALISED Vector Form(const double weights[CUBIC_TERMS], const Vector a[CUBIC_TERMS])
 {
   return weights[0] * a[0] + weights[1] * a[1] + weights[2] * a[2];
@@ -39,13 +47,11 @@ SPECIALISED Vector Blend(const WenoRow *c, const Vector local[CUBICS], const Vec
   return (w0 * local[0] + w1 * local[1] + w2 * local[2]) / (w0 + w1 + w2);
 }
 
-/* The centred cubic wins unless another is clearly smoother, which keeps the choice from
- * flickering. */
 SPECIALISED Vector Select(const WenoRow *c, const Vector local[CUBICS], const Vector s[CUBICS])
 {
   const Vector outer = Least(s[0], s[2]), least = Least(outer, s[1]);
-  const Vector smoothest =
-      Choose((Mask)(2 * outer < s[1]), Choose((Mask)(s[0] <= s[2]), local[0], local[2]), local[1]);
+  const Vector smoothest = Choose((Mask)(centredBias * outer < s[1]),
+                                  Choose((Mask)(s[0] <= s[2]), local[0], local[2]), local[1]);
 
   return Choose((Mask)(Most(Most(s[0], s[2]), s[1]) < alike * least), Form(c->linear, local),
                 smoothest);
@@ -133,7 +139,7 @@ static void SenseFronts(PetscInt rows, double floor, double ofThird, double ofZ,
     FOR_EACH_VECTOR (v) {
       const Vector g2 = AT(second + i, v), g3 = AT(third + i, v), z = AT(stable + i, v);
       const Vector rough = unit * (g3 - z) * (g3 - z);
-      const Vector smooth = 0.01 * unit * (g2 * g2 + g3 * g3 + z * z) + 1;
+      const Vector smooth = frontShare * unit * (g2 * g2 + g3 * g3 + z * z) + 1;
       const Vector xi = AT(smoothness + i, v);
 
       AT(second + i, v) = xi * (g2 + xi * (ofThird * g3 + ofZ * z));
@@ -160,5 +166,8 @@ static void DifferenceFluxes(const WenoRule *rule, PetscInt rows, Row *flux)
 }
 
 extern const WenoKernels FOR_THIS_ISA(weno);
-const WenoKernels        FOR_THIS_ISA(weno) = {Sweep, AddFiltered, SenseFronts, AddDamped,
-                                               DifferenceFluxes};
+const WenoKernels        FOR_THIS_ISA(weno) = {.sweep = Sweep,
+                                               .addFiltered = AddFiltered,
+                                               .senseFronts = SenseFronts,
+                                               .addDamped = AddDamped,
+                                               .differenceFluxes = DifferenceFluxes};
