@@ -25,10 +25,12 @@ typedef struct {
   PetscInt     liveRows; /* those in which that is above round-off */
 } OneSidedRule;
 
-/* D_0. Three neighbouring values of y = D_0 v - keep v are tied exactly to a source m = stencil * v
-   by the inverse of the Green's function, which factors into t_i = d_(i-1) t_(i-1) + m_i,    y_i =
-   d_i y_(i+1) + s_i t_i,    s_i = (1 - d_i^2) / 2. The sweeps run on s t, so stencil and carry
-   include s. */
+/* D_0. Three neighbouring values of y = D_0 v - keep v are tied exactly to a source m, the
+   stencil's sum over v, by the inverse of the Green's function, which factors into
+
+     t_i = d_(i-1) t_(i-1) + m_i,    y_i = d_i y_(i+1) + s_i t_i,    s_i = (1 - d_i^2) / 2.
+
+   The sweeps run on s t, so stencil and carry include s. */
 typedef struct {
   double stencil[2 * GHOSTS + 1], carry, decay, scale;
 } TwoSidedRow;
