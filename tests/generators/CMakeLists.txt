@@ -1,0 +1,2 @@
+include(../packaging/Pytest.cmake)
+molt_add_pytest(generators.diffusive test_diffusive.py)
