@@ -1,6 +1,7 @@
 /* The observed max-norm order with the defaults, given only boundary data, as h and dt are halved.
  */
 #include "linear.h"
+#include "published.h"
 
 static PetscErrorCode CheckOrder(const char name[], Linear problem, const char sides[], int n,
                                  double least)
@@ -16,6 +17,8 @@ static PetscErrorCode CheckOrder(const char name[], Linear problem, const char s
   PetscCall(LinearOrder(problem, n, 1, dim == 3 ? 0.125 : 0.25, &order, &error));
   CHECK(order >= least, "| %s | %s | %s | %d | %.1e | %.1f |", name, sides,
         spacings[problem.layout.spacing], 2 * n, error, order);
+  CheckPublished(AN_ORDER, order, "docs/accuracy.md", 0, "| %s | %s |", name,
+                 spacings[problem.layout.spacing]);
   PetscFunctionReturn(0);
 }
 

@@ -1,5 +1,6 @@
 /* Noise stays bounded for 10,000 steps, with every kind of side, at any step and Peclet number. */
 #include "run.h"
+#include "published.h"
 
 enum {
   POINTS = 25,
@@ -54,6 +55,7 @@ static PetscErrorCode CheckBounded(const char sides[], Terms terms)
   CHECK(growth < 1.5 && largest < (terms.c ? 12 : 3.5),
         "sides %s, q = %g, v = %g, c = %g: max |u| %.2f, growth %.3f", sides, terms.q, terms.v,
         terms.c, largest, growth);
+  if (terms.c) CheckPublished(AN_ERROR, largest, "docs/accuracy.md", 0, "its peaks can reach");
   PetscFunctionReturn(0);
 }
 

@@ -1,5 +1,6 @@
 /* -ts_type diffusive: on ordinary differential equations, and with Molt. */
 #include "linear.h"
+#include "published.h"
 
 enum {
   MODES = 177
@@ -97,6 +98,8 @@ static PetscErrorCode CheckOneStep(void)
   CHECK(slow < 3e-5 && fast < 0.03 && largest < 1.001,
         "one step errs by %.1e for rates up to 7 and %.3f up to 88; stages reach %.4f", slow, fast,
         largest);
+  CheckPublished(AT_MOST, slow, "docs/method.md", 0, "z ≥ -7 to within");
+  CheckPublished(AT_MOST, fast, "docs/method.md", 0, "and any other to within");
   PetscFunctionReturn(0);
 }
 

@@ -1,5 +1,6 @@
 /* Awkward cuts cost no accuracy: each shape is compared with a neighbour that has ordinary ones. */
 #include "domain.h"
+#include "published.h"
 
 enum {
   CELLS = 40
@@ -46,6 +47,8 @@ static PetscErrorCode Compare(const char name[], Domain ordinary, ShapeFn *shape
   CHECK(nodes == expected && ratio[0] <= 2 && ratio[1] <= 2,
         "%s, %d nodes at x = %g: %.2f times the error for heat, %.2f for waves", name, nodes, x,
         ratio[0], ratio[1]);
+  CheckPublished(AT_MOST, fmax(ratio[0], ratio[1]), "docs/curved.md", 0,
+                 "change the error by at most");
   PetscFunctionReturn(0);
 }
 

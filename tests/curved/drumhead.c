@@ -1,6 +1,7 @@
 /* u_tt = lap u on the unit disc, against the table in Christlieb, Gong and Yang (2024). The
    table's rows give the CFL, n, and the errors of the paper, of rk33 and of the defaults. */
 #include "domain.h"
+#include "published.h"
 
 static const double firstZero = 2.404825557695773, secondZero = 5.520078110286311; /* of J0 */
 
@@ -59,6 +60,8 @@ static PetscErrorCode CheckCell(int cells, double cfl, double printed)
   PetscCall(Error((Scheme){MOLT_TSSSPRK33, 3, 0}, firstZero, cells, cfl, &rk33));
   CHECK(rk33 <= printed && 30 * byDefault <= printed, "| %g | %d | %.2e | %.1e | %.1e |", cfl,
         cells, printed, rk33, byDefault);
+  CheckPublished(AN_ERROR, rk33, "docs/curved.md", 1, "| %g | %d |", cfl, cells);
+  CheckPublished(AN_ERROR, byDefault, "docs/curved.md", 2, "| %g | %d |", cfl, cells);
   PetscFunctionReturn(0);
 }
 

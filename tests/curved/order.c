@@ -1,5 +1,6 @@
 /* Orders of convergence in the maximum norm, with data that varies in time and dt = h / 2. */
 #include "domain.h"
+#include "published.h"
 
 typedef struct {
   const char *name;
@@ -64,6 +65,9 @@ static PetscErrorCode CheckOrders(const Study *study)
   CHECK(order[0] >= study->heatOrder && order[1] >= study->waveOrder,
         "| %s | %d | %.1e | %.1f | %.1e | %.1f |", study->name, 2 * study->domain.cells, error[0],
         order[0], error[1], order[1]);
+  for (int column = 0; column < 4; column++)
+    CheckPublished(column % 2 ? AN_ORDER : AN_ERROR, (column % 2 ? order : error)[column / 2],
+                   "docs/curved.md", column, "| %s | %d |", study->name, 2 * study->domain.cells);
   PetscFunctionReturn(0);
 }
 

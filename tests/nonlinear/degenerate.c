@@ -1,5 +1,6 @@
 /* The porous-medium equation u_t = lap u^m, whose diffusivity vanishes at the front. */
 #include "functions.h"
+#include "published.h"
 
 static int power, dimension;
 
@@ -40,6 +41,9 @@ static PetscErrorCode CheckBarenblatt(int dim, int m, int cells)
   CHECK(error[1] < error[0] / 2 && least > -0.01,
         "Barenblatt in %dD, m = %d, dt = h: mean error %.1e, then %.1e; least value %.1e", dim, m,
         error[0], error[1], least);
+  if (m == 5)
+    CheckPublished(AN_ORDER, log2(error[0] / error[1]) / 2, "docs/nonlinear.md", 0,
+                   "for Δu⁵, about as h^");
   PetscFunctionReturn(0);
 }
 

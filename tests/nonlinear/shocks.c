@@ -1,5 +1,6 @@
 /* Jumps: no overshoot, the right place, mass kept, and the entropy solution. */
 #include "functions.h"
+#include "published.h"
 
 enum {
   CELLS = 200
@@ -106,7 +107,17 @@ static PetscErrorCode Solve(Equation equation, int cells, double cfl, double end
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode CheckJump(const char name[], Equation equation, double end, double front)
+static void CheckRow(const char name[], double cfl, Outcome outcome, double cells, bool closed)
+{
+  const double figures[] = {outcome.overshoot, cells, closed ? outcome.lostMass : outcome.error,
+                            outcome.error};
+
+  for (int i = 0; i < COUNT(figures) - !closed; i++)
+    CheckPublished(AN_ERROR, figures[i], "docs/nonlinear.md", i, "| %s | %g |", name, cfl);
+}
+
+static PetscErrorCode CheckJump(const char name[], Equation equation, double end, double front,
+                                bool published)
 {
   const double cfls[] = {0.5, 2, 8};
   const bool   closed = equation.layout.sides[0] == 'P';
@@ -121,6 +132,7 @@ static PetscErrorCode CheckJump(const char name[], Equation equation, double end
               (!closed || outcome.lostMass < 1e-12),
           "| %s | %g | %.1e | %.1f | %.0e | %.3f |", name, cfls[c], outcome.overshoot, cells,
           closed ? outcome.lostMass : NAN, outcome.error);
+    if (published) CheckRow(name, cfls[c], outcome, cells, closed);
   }
   PetscFunctionReturn(0);
 }
@@ -190,12 +202,12 @@ PetscErrorCode RunTests(void)
   const Equation flood = {pipe, Flood, .flux = BuckleyLeverett};
 
   PetscFunctionBeginUser;
-  PetscCall(CheckJump("square wave, as a flux", square, 0.2, 0.8025));
-  PetscCall(CheckJump("square wave, as a velocity", carried, 0.2, 0.8025));
-  PetscCall(CheckJump("Burgers shock", shock, 0.32, 0.7625));
-  PetscCall(CheckJump("Burgers shock, stretched grid", stretched, 0.32, 0.7625));
-  PetscCall(CheckJump("shock through the inflow", entering, 0.8, 0.4025));
-  PetscCall(CheckJump("shock through the outflow", entering, 2.4, 0));
+  PetscCall(CheckJump("square wave, as a flux", square, 0.2, 0.8025, true));
+  PetscCall(CheckJump("square wave, as a velocity", carried, 0.2, 0.8025, false));
+  PetscCall(CheckJump("Burgers shock", shock, 0.32, 0.7625, true));
+  PetscCall(CheckJump("Burgers shock, stretched grid", stretched, 0.32, 0.7625, true));
+  PetscCall(CheckJump("shock through the inflow", entering, 0.8, 0.4025, true));
+  PetscCall(CheckJump("shock through the outflow", entering, 2.4, 0, false));
   PetscCall(CheckScaling(shock));
   PetscCall(CheckScaling(carried));
   PetscCall(CheckConverges("transonic fan", fan, 1, 0.3));

@@ -1,5 +1,6 @@
 /* The max-norm order on smooth nonlinear problems, with WENO or ENO and the filter on. */
 #include "functions.h"
+#include "published.h"
 
 static const double turn = 2 * PETSC_PI;
 
@@ -126,6 +127,9 @@ static PetscErrorCode CheckOrder(Case test)
   const double order = log2(error[0] / error[1]) / 2;
   CHECK(order >= test.least, "| %s | %s | %d | %.1e | %.1f |", test.name,
         test.equation.layout.sides, 4 * test.n, error[1], order);
+  for (int column = 0; column < 2; column++)
+    CheckPublished(column ? AN_ORDER : AN_ERROR, column ? order : error[1], "docs/nonlinear.md",
+                   column, "| %s | %s | %d |", test.name, test.equation.layout.sides, 4 * test.n);
   PetscFunctionReturn(0);
 }
 

@@ -1,6 +1,6 @@
-/* A circle in the vortex flow, on 256^2 points to T = 1 with dt = 2h, against traced
- * characteristics. */
+/* A circle in the vortex flow, on 256^2 points to T = 1, against traced characteristics. */
 #include "functions.h"
+#include "published.h"
 
 enum {
   POINTS = 256,
@@ -45,7 +45,8 @@ static double Traced(double x, double y, double t)
   return hypot(x - 0.5, y + 0.25 - 0.75) - radius;
 }
 
-static PetscErrorCode CheckVortex(MoltQuadratureType quadrature, const char name[])
+/* The share of the disc's area that ends on the wrong side of the contour, with dt = cells h. */
+static PetscErrorCode WrongShare(MoltQuadratureType quadrature, double cells, double *share)
 {
   const double  h = 2.0 / POINTS;
   Equation      equation = {{2, {POINTS}, .low = -0.5, .high = 1.5, .sides = "P"},
@@ -60,7 +61,7 @@ static PetscErrorCode CheckVortex(MoltQuadratureType quadrature, const char name
   PetscFunctionBeginUser;
   PetscCall(EquationCreate(&equation, &run));
   PetscCall(MoltSetSteady(run.molt, 0, MOLT_TERM_ADVECTION, PETSC_TRUE));
-  PetscCall(RunUntil(&run, 2 * h, 1));
+  PetscCall(RunUntil(&run, cells * h, 1));
   PetscCall(VecDuplicate(run.u, &truth));
   PetscCall(MoltProjectFunction(run.molt, 0, 1, CallOfPoint, &equation.solution, truth));
   PetscCall(VecGetArrayRead(run.u, &u));
@@ -68,8 +69,7 @@ static PetscErrorCode CheckVortex(MoltQuadratureType quadrature, const char name
   for (int i = 0; i < POINTS * POINTS; i++) wrong += (u[i] < 0) != (exact[i] < 0);
   PetscCall(VecRestoreArrayRead(run.u, &u));
   PetscCall(VecRestoreArrayRead(truth, &exact));
-  wrong *= h * h / (PETSC_PI * radius * radius);
-  CHECK(wrong < 0.04, "%s: %.1f%% of the disc's area is on the wrong side", name, 100 * wrong);
+  *share = wrong * h * h / (PETSC_PI * radius * radius);
   PetscCall(VecDestroy(&truth));
   PetscCall(RunDestroy(&run));
   PetscFunctionReturn(0);
@@ -77,8 +77,14 @@ static PetscErrorCode CheckVortex(MoltQuadratureType quadrature, const char name
 
 PetscErrorCode RunTests(void)
 {
+  double share;
+
   PetscFunctionBeginUser;
-  PetscCall(CheckVortex(MOLT_QUADRATURE_DEFAULT, "linear rule"));
-  PetscCall(CheckVortex(MOLT_QUADRATURE_WENO, "WENO and the filter"));
+  PetscCall(WrongShare(MOLT_QUADRATURE_DEFAULT, 2, &share));
+  CHECK(share < 0.04, "linear rule: %.1f%% is on the wrong side", 100 * share);
+  PetscCall(WrongShare(MOLT_QUADRATURE_WENO, 2, &share));
+  CHECK(share < 0.04, "WENO and the filter: %.1f%% is on the wrong side", 100 * share);
+  PetscCall(WrongShare(MOLT_QUADRATURE_DEFAULT, 1, &share));
+  CheckPublished(AN_ERROR, 100 * share, "docs/nonlinear.md", 2, "| %d² | 1 |", POINTS);
   PetscFunctionReturn(0);
 }

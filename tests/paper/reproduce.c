@@ -1,5 +1,6 @@
 /* With the paper's settings: its errors where those settings are known, and otherwise order k. */
 #include "cases.h"
+#include "published.h"
 
 static PetscErrorCode CheckErrors(const Case *problem, int k)
 {
@@ -19,6 +20,8 @@ static PetscErrorCode CheckErrors(const Case *problem, int k)
     }
   }
   CHECK(worst <= 0.03, "| %s | %d | within %.1f%% |", problem->name, k, 100 * worst);
+  CheckPublished(AN_ERROR, 100 * worst, "docs/accuracy.md", 0, "| %s | %d | within", problem->name,
+                 k);
   PetscFunctionReturn(0);
 }
 
@@ -35,6 +38,7 @@ static PetscErrorCode CheckOrder(const Case *problem, int k)
     PetscCall(SolveCase(problem, k, column.n[at], column.dt[at], &error[i]));
   const double order = log2(error[0] / error[1]);
   CHECK(order >= k - 0.05, "| %s | %d | order %.2f |", problem->name, k, order);
+  CheckPublished(AN_ORDER, order, "docs/accuracy.md", 0, "| %s | %d | order", problem->name, k);
   PetscFunctionReturn(0);
 }
 

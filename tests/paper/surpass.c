@@ -1,5 +1,6 @@
 /* With the defaults, every cell is 30 times below the paper's error for k = 3, or below 1e-9. */
 #include "cases.h"
+#include "published.h"
 
 static PetscErrorCode CheckCase(const Case *problem)
 {
@@ -19,6 +20,9 @@ static PetscErrorCode CheckCase(const Case *problem)
     }
   }
   CHECK(leastGain >= 30, "| %s | %.1e | %.1e | %.0f× |", problem->name, printed, sample, leastGain);
+  CheckPublished(AN_ERROR, sample, "docs/accuracy.md", 1, "| %s |", problem->name);
+  CheckPublished(A_GAIN, leastGain, "docs/accuracy.md", 2, "| %s |", problem->name);
+  CheckPublished(AT_LEAST, leastGain, "README.md", 0, "the error is at least");
   PetscFunctionReturn(0);
 }
 
