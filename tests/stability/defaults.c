@@ -13,7 +13,17 @@ typedef struct {
   double radius, growth;
 } Tally;
 
-/* A free wave's mean moves at a steady rate, so its powers grow in any case. */
+/* A symmetric wave operator keeps the energy. Any other may magnify noise for a while. */
+static double AllowedGrowth(Problem problem)
+{
+  const Layout layout = problem.layout;
+
+  return problem.c && layout.spacing == UNIFORM && !(layout.sides && strpbrk(layout.sides, "NR"))
+             ? 1.05
+             : 20;
+}
+
+/* The study's norm weighs u and u_t alike, so in it a wave grows by its frequency. */
 static PetscErrorCode CheckStep(Run *run, Problem problem, double alphaH, Tally *tally)
 {
   Findings findings;
@@ -21,8 +31,9 @@ static PetscErrorCode CheckStep(Run *run, Problem problem, double alphaH, Tally 
   PetscFunctionBeginUser;
   PetscCall(SetResolution(run, alphaH));
   PetscCall(Examine(run, &findings));
-  if (problem.c) findings.growth = 1;
-  if (!(findings.radius <= 1 + 1e-9 && findings.betaMax >= findings.beta && findings.growth < 20))
+  if (problem.c) PetscCall(WaveGrowth(run, &findings.growth));
+  if (!(findings.radius <= 1 + 1e-9 && findings.betaMax >= findings.beta &&
+        findings.growth < AllowedGrowth(problem)))
     CHECK(false, "%s, alpha h = %.4g: radius 1 + %.2g, growth %.3g, beta %.4g of %.4g",
           Describe(problem), alphaH, findings.radius - 1, findings.growth, findings.beta,
           findings.betaMax);
@@ -126,18 +137,19 @@ static void DrawSides(int dim, bool hasOutflow, char sides[])
 
 static Problem DrawProblem(int dim, char sides[])
 {
+  /* The last three have no stable beta for waves. */
   static const struct {
     const char *name;
     int         advectionOrder; /* the highest that has a stable beta */
-  } integrators[] = {{"rk104", 3}, {"rk33", 3}, {"rks3", 3}, {"4", 3},
-                     {"5dp", 3},   {"rks2", 2}, {"euler", 1}};
+  } integrators[] = {{"rk104", 3}, {"rk33", 3}, {"rks3", 3},  {"4", 3},
+                     {"5dp", 3},   {"rks2", 2}, {"euler", 1}, {MOLT_TSDIFFUSIVE, 3}};
   enum {
     ADVECTION,
     DIFFUSION,
     WAVE,
     TERMS = 5 /* the rest are advection with diffusion */
   };
-  const int term = Pick(TERMS), which = Pick(COUNT(integrators) - (term == WAVE ? 2 : 0));
+  const int term = Pick(TERMS), which = Pick(COUNT(integrators) - (term == WAVE ? 3 : 0));
   const int highest = integrators[which].advectionOrder;
   Problem   problem = {.layout = {dim, .sides = sides, .integrator = integrators[which].name}};
 

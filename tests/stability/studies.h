@@ -42,7 +42,11 @@ PetscErrorCode SetResolution(Run *run, double alphaH);
 /* Studies the run's step, frozen at its solution. */
 PetscErrorCode Examine(Run *run, Findings *findings);
 
-/* All three, and destroys the run. */
+/* The most that 50 + 3n steps magnify a wave's noise, in the norm of its energy. It steps the run.
+ */
+PetscErrorCode WaveGrowth(Run *run, double *growth);
+
+/* Creates the run, examines it at this resolution, and destroys it. */
 PetscErrorCode StudyAt(Problem problem, double alphaH, Findings *findings);
 
 /* A description, which the next call overwrites. */
