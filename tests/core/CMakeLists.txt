@@ -1,4 +1,5 @@
 molt_add_c_test(order.c)
+molt_add_c_test(caps.c)
 molt_add_c_test(huge_step.c SANITIZE)
 molt_add_c_test(ranks.c RANKS 2 3 4 7)
 set_tests_properties(core.ranks.3-ranks PROPERTIES LABELS sanitize)
