@@ -161,13 +161,17 @@ static PetscErrorCode CheckCorrectionsMatter(void)
 }
 
 /* A failed step would leave the TS's own vectors checked out. */
+/* On a copy of the state, since PETSc leaves it locked if the right-hand side fails. */
 static PetscErrorCode Evaluate(const Run *run)
 {
-  Vec f;
+  Vec u, f;
 
   PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(run->u, &u));
   PetscCall(VecDuplicate(run->u, &f));
-  const PetscErrorCode error = TSComputeRHSFunction(run->ts, 0, run->u, f);
+  PetscCall(VecCopy(run->u, u));
+  const PetscErrorCode error = TSComputeRHSFunction(run->ts, 0, u, f);
+  PetscCall(VecDestroy(&u));
   PetscCall(VecDestroy(&f));
   PetscFunctionReturn(error);
 }
