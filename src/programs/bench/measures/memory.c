@@ -6,7 +6,7 @@
 #include "workload.h"
 
 enum {
-  PEAK_EVENT = -1 /* PETSc's own events are not negative */
+  PEAK_EVENT = INT_MAX /* not one of PETSc's own; newer releases ignore a negative one */
 };
 
 static PetscErrorCode Identity(TS ts, PetscReal t, Vec u, Vec f, void *ctx)
