@@ -14,7 +14,7 @@ static PetscErrorCode LayOut(Mat A, const Axis *along, Axis *axis)
   if (along) {
     const PetscInt fields = size / (along->rows * along->lines);
 
-    *axis = (Axis){.line.count = along->line.count,
+    *axis = (Axis){.line = {.count = along->line.count},
                    .first = along->first,
                    .rows = along->rows,
                    .lines = fields * along->lines,
