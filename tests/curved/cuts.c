@@ -32,7 +32,7 @@ static PetscErrorCode Compare(const char name[], Domain ordinary, ShapeFn *shape
 {
   Domain awkward = {.shape = shape, .parameter = parameter, .cells = CELLS};
   double ratio[2];
-  int    nodes;
+  int    nodes = 0;
 
   PetscFunctionBeginUser;
   PetscCall(CountNodes(awkward, x, &nodes));

@@ -72,7 +72,7 @@ static PetscErrorCode CheckDomain(const char row[], Layout layout, double radius
   PetscFunctionBeginUser;
   for (int c = 0; c < COUNT(columns); c++) {
     Problem problem = columns[c];
-    double  limit, beta;
+    double  limit, beta = NAN;
 
     if (radius && problem.v) continue;
     problem.layout = layout;
