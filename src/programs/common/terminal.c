@@ -19,3 +19,11 @@ PetscBool StandardErrorIsTerminal(void)
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   return (PetscBool)(isatty(STDERR_FILENO) || (ranks > 1 && ParentHasTerminal()));
 }
+
+const char *EndOfPassingLine(void)
+{
+  int ranks;
+
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  return ranks > 1 ? "\033[A\n" : "";
+}

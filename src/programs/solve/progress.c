@@ -29,7 +29,7 @@ static PetscErrorCode Show(TS ts, PetscInt step, PetscReal t, Vec u, void *ctx)
   FormatDuration((now - progress->startClock) * (1 - done) / done, left, sizeof left);
   fprintf(stderr, "%s%3.0f%%  step %" PetscInt_FMT "  t = %.4g  %s left%s",
           progress->terminal ? CLEAR_LINE : "", floor(100 * done), step, t, left,
-          progress->terminal ? "" : "\n");
+          progress->terminal ? EndOfPassingLine() : "\n");
   progress->visible = PETSC_TRUE;
   progress->nextClock = now + (progress->terminal ? 0.2 : 10);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -56,5 +56,5 @@ PetscErrorCode ProgressAttach(TS ts, Progress *progress)
 
 void ProgressEnd(const Progress *progress)
 {
-  if (progress->visible && progress->terminal) fputs(CLEAR_LINE, stderr);
+  if (progress->visible && progress->terminal) fprintf(stderr, CLEAR_LINE "%s", EndOfPassingLine());
 }
