@@ -5,6 +5,7 @@ foreach(subject equations thin_layers input failures checkpoints output petsc_to
   molt_add_pytest(solve.${subject} test_${subject}.py)
 endforeach()
 set_tests_properties(solve.input solve.checkpoints PROPERTIES LABELS sanitize)
+set_tests_properties(solve.failures solve.output solve.petsc_tools PROPERTIES LABELS versions)
 
 molt_run_path_flags(run_path ${PETSC_LDFLAGS})
 set(flags -I${PROJECT_SOURCE_DIR}/include ${PETSC_CFLAGS} $<TARGET_FILE:molt>
