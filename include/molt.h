@@ -62,6 +62,14 @@ typedef enum {
   MOLT_QUADRATURE_ENO
 } MoltQuadratureType;
 
+/* How a Dirichlet wall follows data that varies in time. */
+typedef enum {
+  MOLT_WALL_STEPPING_DEFAULT,    /* the paper's in the paper's setting, and otherwise consistent */
+  MOLT_WALL_STEPPING_CONSISTENT, /* each stage sees data of its own order, and the wall lands on g
+                                  */
+  MOLT_WALL_STEPPING_PAPER       /* data at the stages' times; for heat or waves alone, in a box */
+} MoltWallSteppingType;
+
 typedef enum {
   MOLT_TERM_ADVECTION, /* velocities, fluxes and Hamiltonians */
   MOLT_TERM_DIFFUSION, /* q lap u and lap g(u) */
@@ -103,7 +111,7 @@ typedef PetscErrorCode MoltDerivativeFn(PetscInt order, PetscInt n, PetscReal t,
 MOLT_EXTERN PetscErrorCode MoltInitializePackage(void);
 
 /* Creates an equation with no terms on a DMDA that is set up. The DMDA's coordinates, uniform or
-   not, are read when first needed, and again if they are replaced; without any, the domain is the
+   not, are read when first needed, and again if they change; without any, the domain is the
    unit box. A non-uniform periodic axis needs its period from DMSetPeriodicity(). Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreate(DM da, Molt *molt);
 
@@ -167,7 +175,8 @@ MOLT_EXTERN PetscErrorCode MoltSetSteady(Molt molt, PetscInt field, MoltTerm ter
    (MOLT_TERM_DIFFUSION). With PETSC_DECIDE, the default, Molt finds it at each step. */
 MOLT_EXTERN PetscErrorCode MoltSetBound(Molt molt, PetscInt field, MoltTerm term, PetscReal bound);
 
-/* ---- Boundaries: a side that is not periodic starts as Dirichlet with g = 0 ---- */
+/* ---- Boundaries: a side starts as Dirichlet with g = 0, or as a mirrored DMDA's zero slope ----
+ */
 
 /* Sets a side's condition, with data g(x, t); NULL means zero. g is called only on the side, but
    anywhere on it, and at times up to eight steps ahead, where it need not be defined. */
@@ -222,6 +231,10 @@ MOLT_EXTERN PetscErrorCode MoltSetStabilize(Molt molt, PetscBool stabilize);
 /* False turns the boundary corrections off, and the order drops. -molt_corrections */
 MOLT_EXTERN PetscErrorCode MoltSetCorrections(Molt molt, PetscBool corrections);
 
+/* The paper's setting is heat or waves alone, an integrator of order 3 or less, and your own beta
+   or alpha. -molt_wall_stepping */
+MOLT_EXTERN PetscErrorCode MoltSetWallStepping(Molt molt, MoltWallSteppingType type);
+
 /* Lets Molt choose each step: dt = cfl / sum over the axes of speed / h. -molt_cfl */
 MOLT_EXTERN PetscErrorCode MoltSetCFL(Molt molt, PetscReal cfl);
 
@@ -257,13 +270,13 @@ MOLT_EXTERN PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscR
 
 /* Creates a MatShell of the right-hand side with zero boundary data, planned for the integrator,
    time and step that ts has at each product. Nonlinear terms are frozen at state, which a linear
-   equation does not need (NULL). Collective. */
+   equation does not need (NULL). The Mat does not keep ts alive, so ts may hold it. Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreateRHSMat(Molt molt, TS ts, Vec state, Mat *A);
 
 /* ---- One derivative as a MatShell, for an application that writes its own right-hand side ---- */
 
-/* Creates the derivative of every field along an axis, with k = 3 and zero Dirichlet data. It
-   needs an alpha before the first product. Collective. */
+/* Creates the derivative of every field along an axis, with k = 3 and zero Dirichlet data, or for
+   u_xx on a mirrored axis zero slope. It needs an alpha before the first product. Collective. */
 MOLT_EXTERN PetscErrorCode MoltOperatorCreate(DM da, PetscInt axis, MoltOperatorType type, Mat *A);
 
 /* The number of levels k: 1..3 for first derivatives, 1..6 for second. */
@@ -273,7 +286,8 @@ MOLT_EXTERN PetscErrorCode MoltOperatorSetOrder(Mat A, PetscInt k);
 MOLT_EXTERN PetscErrorCode MoltOperatorSetAlpha(Mat A, PetscReal alpha);
 
 /* Chooses the alpha that keeps the current step of ts stable when the operator is multiplied by
-   at most coefficient, in a sum of `terms` such operators. Call it again when dt changes. */
+   at most coefficient, in a sum of `terms` such operators. Call it again when dt changes.
+   Collective. */
 MOLT_EXTERN PetscErrorCode MoltOperatorSetAlphaFromTS(Mat A, TS ts, PetscReal coefficient,
                                                       PetscInt terms);
 

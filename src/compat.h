@@ -19,6 +19,16 @@
   #define SHELL_OPERATION(function) ((PetscErrorCodeFn *)(function))
 #endif
 
+/* For code that has petsc/private/tsimpl.h: the TS's own copy of the solution at the step's start,
+   and whether its event handler is choosing the steps. */
+#if PETSC_VERSION_LT(3, 21, 0)
+  #define KEPT_START(ts)        NULL
+  #define IS_LOCATING_EVENT(ts) ((ts)->event && (ts)->event->status != TSEVENT_NONE)
+#else
+  #define KEPT_START(ts)        ((ts)->vec_sol0)
+  #define IS_LOCATING_EVENT(ts) ((ts)->event && (ts)->event->processing)
+#endif
+
 /* The times that a TS must land on: those of -ts_time_span, or from 3.23 of -ts_eval_times too. */
 static inline PetscErrorCode GetEvaluationTimes(TS ts, PetscInt *count, const PetscReal *times[])
 {

@@ -208,7 +208,7 @@ static double EdgeSmoothness(const Halo *halo, const Batch *batch, int end, int 
     range = PetscMax(range, fabs(change));
     roughness += halo->roughness[end][j] * change;
   }
-  return range > 0 ? Fade(roughness / (roughAbove * range)) : 0;
+  return range > 0 ? Fade(roughness / range / roughAbove) : 0;
 }
 
 void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end)

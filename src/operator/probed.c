@@ -166,7 +166,8 @@ static PetscErrorCode Destroy(Mat A)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy)
+/* PETSc's own would share the context, and free it twice. */
+static PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy)
 {
   PetscFunctionBegin;
   (void)option, (void)copy;

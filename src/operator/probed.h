@@ -19,7 +19,4 @@ typedef struct {
 /* Creates a square Mat for a DMDA's global vectors. It refuses MatDuplicate(). Collective. */
 PetscErrorCode ProbedShellCreate(DM da, ProbedOperations operations, void *ctx, Mat *A);
 
-/* For MATOP_DUPLICATE. PETSc's own would share the context, and free it twice. */
-PetscErrorCode RefuseDuplicate(Mat A, MatDuplicateOption option, Mat *copy);
-
 #endif

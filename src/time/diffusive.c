@@ -1,5 +1,5 @@
 /* A fourth-order Runge-Kutta method for diffusion. Its 26 stages are stable on [-88, 0], which lets
-   beta be seven times that of rk104. docs/method.md says how the coefficients were found. */
+   beta be seven times that of rk104. generators/diffusive.py makes the table. */
 #include "time/integrator.h"
 #include "molt.h"
 #include <petsc/private/tsimpl.h>
@@ -11,9 +11,9 @@ enum {
 /* v += dt (own F(v) + previous F(the stage before)), starting from v = u. */
 typedef struct {
   double own, previous;
-} Stage;
+} Update;
 
-static const Stage stages[] = {
+static const Update stages[] = {
     {0.018263864051510325, 0},
     {0.011927101250855556, 0},
     {0.09695458013763378, 0},
@@ -47,7 +47,7 @@ static PetscErrorCode TakeStages(TS ts, Vec v, Vec f, Vec previousF)
   double when = 0;
 
   PetscFunctionBegin;
-  for (const Stage *stage = stages; stage < stages + PETSC_STATIC_ARRAY_LENGTH(stages); stage++) {
+  for (const Update *stage = stages; stage < stages + PETSC_STATIC_ARRAY_LENGTH(stages); stage++) {
     const double dt = ts->time_step, time = ts->ptime + when * dt;
 
     if (stage->previous != 0) {
@@ -65,28 +65,6 @@ static PetscErrorCode TakeStages(TS ts, Vec v, Vec f, Vec previousF)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The adaptor applies the user's domain check, and shortens the last steps to land on a time. As in
- * TSSSP, the post-stage hook runs once a step. */
-static PetscErrorCode Accept(TS ts, Vec v)
-{
-  const PetscReal end = ts->ptime + ts->time_step;
-  PetscReal       next;
-  PetscBool       accepted;
-
-  PetscFunctionBegin;
-  PetscCall(TSPostStage(ts, end, 0, &v));
-  PetscCall(TSAdaptCheckStage(ts->adapt, ts, end, v, &accepted));
-  if (accepted) PetscCall(TSAdaptChoose(ts->adapt, ts, ts->time_step, NULL, &next, &accepted));
-  if (!accepted) {
-    ts->reason = TS_DIVERGED_STEP_REJECTED;
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(VecCopy(v, ts->vec_sol));
-  ts->ptime = end;
-  ts->time_step = next;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Step(TS ts)
 {
   const Vec *work = (const Vec *)ts->data;
@@ -94,7 +72,7 @@ static PetscErrorCode Step(TS ts)
   PetscFunctionBegin;
   PetscCall(VecCopy(ts->vec_sol, work[0]));
   PetscCall(TakeStages(ts, work[0], work[1], work[2]));
-  PetscCall(Accept(ts, work[0]));
+  PetscCall(ConcludeStep(ts, work[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,35 +2,44 @@
 #include "line/polynomial.h"
 #include "molt.h"
 
-/* The TS's type, subtype and stage count. */
-typedef struct {
-  TSType      type;
-  const char *subtype;
-  PetscInt    stages;
-} Method;
+/* An order condition holds if it does to this, which allows for tableaux with ten digits. */
+static const double orderTolerance = 1e-9;
 
-static PetscErrorCode GetMethod(TS ts, Method *method)
+static bool IsType(const Method *method, const char type[])
 {
-  PetscBool isSSP, isRK, hasNoSubtype;
+  return !strcmp(method->type, type);
+}
+
+PetscErrorCode MethodOf(TS ts, Method *method)
+{
+  const char *type, *subtype = NULL;
 
   PetscFunctionBegin;
-  PetscCall(TSGetType(ts, &method->type));
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSSSP, &isSSP));
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSRK, &isRK));
-  PetscCall(
-      PetscObjectTypeCompareAny((PetscObject)ts, &hasNoSubtype, TSEULER, MOLT_TSDIFFUSIVE, ""));
-  PetscCheck(isSSP || isRK || hasNoSubtype, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
-             "Molt needs an explicit integrator (-ts_type ssp, diffusive, rk or euler), not %s",
-             method->type ? method->type : "a TS with no type");
-  if (isRK) PetscCall(TSRKGetType(ts, &method->subtype));
-  if (isSSP) PetscCall(TSSSPGetType(ts, &method->subtype));
-  if (isSSP && (!strcmp(method->subtype, TSSSPRKS2) || !strcmp(method->subtype, TSSSPRKS3))) {
+  *method = (Method){.comm = PetscObjectComm((PetscObject)ts)};
+  PetscCall(TSGetType(ts, &type));
+  if (type) PetscCall(PetscStrncpy(method->type, type, sizeof method->type));
+  if (IsType(method, TSRK)) PetscCall(TSRKGetType(ts, &subtype));
+  if (IsType(method, TSSSP)) PetscCall(TSSSPGetType(ts, &subtype));
+  if (subtype) PetscCall(PetscStrncpy(method->subtype, subtype, sizeof method->subtype));
+  if (!strcmp(method->subtype, TSSSPRKS2) || !strcmp(method->subtype, TSSSPRKS3))
     PetscCall(TSSSPGetNumStages(ts, &method->stages));
-    PetscCheck(method->stages >= (strcmp(method->subtype, TSSSPRKS2) ? 4 : 1),
-               PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_OUTOFRANGE,
-               "-ts_ssp_type %s cannot have %" PetscInt_FMT " stages", method->subtype,
-               method->stages);
-  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckMethod(const Method *method)
+{
+  const PetscInt least =
+      !strcmp(method->subtype, TSSSPRKS3) ? 4 : !strcmp(method->subtype, TSSSPRKS2);
+
+  PetscFunctionBegin;
+  PetscCheck(IsType(method, TSSSP) || IsType(method, TSRK) || IsType(method, TSEULER) ||
+                 IsType(method, MOLT_TSDIFFUSIVE),
+             method->comm, PETSC_ERR_SUP,
+             "Molt needs an explicit integrator (-ts_type ssp, diffusive, rk or euler), not %s",
+             method->type[0] ? method->type : "a TS with no type");
+  PetscCheck(method->stages >= least, method->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-ts_ssp_type %s cannot have %" PetscInt_FMT " stages", method->subtype,
+             method->stages);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,7 +81,7 @@ static PetscErrorCode TakeStep(Integrator *integrator, const Method *method)
   PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
   PetscCall(TSSetOptionsPrefix(ts, "molt_probe_"));
   PetscCall(TSSetType(ts, method->type));
-  if (method->subtype) {
+  if (method->subtype[0]) {
     PetscCall(TSRKSetType(ts, method->subtype));
     PetscCall(TSSSPSetType(ts, method->subtype));
   }
@@ -114,35 +123,43 @@ static void FindPowersAndOrder(Integrator *integrator)
   }
   integrator->order = 0;
   while (integrator->order + 1 < POWERS &&
-         fabs(polynomial[integrator->order + 1] * Factorial(integrator->order + 1) - 1) < 1e-9)
+         fabs(polynomial[integrator->order + 1] * Factorial(integrator->order + 1) - 1) <
+             orderTolerance)
     integrator->order++;
 }
 
-PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed)
+PetscErrorCode IntegratorSetMethod(Integrator *integrator, const Method *method, bool *changed)
 {
-  Method method = {NULL, NULL, 0};
-  char   name[sizeof integrator->name];
+  const char *own = method->subtype[0] ? method->subtype : method->type;
+  char        name[sizeof integrator->name];
 
   PetscFunctionBegin;
-  PetscCall(GetMethod(ts, &method));
-  if (method.stages)
-    PetscCall(
-        PetscSNPrintf(name, sizeof name, "%s with %d stages", method.subtype, (int)method.stages));
-  else if (!strcmp(method.type, TSRK))
-    PetscCall(PetscSNPrintf(name, sizeof name, "rk %s", method.subtype));
-  else PetscCall(PetscStrncpy(name, method.subtype ? method.subtype : method.type, sizeof name));
+  PetscCall(CheckMethod(method));
+  if (method->stages)
+    PetscCall(PetscSNPrintf(name, sizeof name, "%s with %d stages", own, (int)method->stages));
+  else PetscCall(PetscSNPrintf(name, sizeof name, "%s%s", IsType(method, TSRK) ? "rk " : "", own));
   *changed = strcmp(name, integrator->name) != 0;
   if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(IntegratorReset(integrator));
-  PetscCall(TakeStep(integrator, &method));
+  PetscCall(TakeStep(integrator, method));
   const size_t stages = integrator->stages;
   PetscCall(PetscCalloc4((stages + 1) * stages, &integrator->a, stages, &integrator->c,
                          (stages + 1) * POWERS, &integrator->power, (stages + 1) * JET,
                          &integrator->lag));
-  PetscCall(TakeStep(integrator, &method));
+  PetscCall(TakeStep(integrator, method));
   FindPowersAndOrder(integrator);
   PetscCall(PetscStrncpy(integrator->name, name, sizeof name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed)
+{
+  Method method;
+
+  PetscFunctionBegin;
+  PetscCall(MethodOf(ts, &method));
+  PetscCall(IntegratorSetMethod(integrator, &method, changed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,6 +12,14 @@ enum {
   POWERS = 10
 };
 
+/* What tells one TS's method from another's. The strings are empty where there is nothing to say.
+ */
+typedef struct {
+  MPI_Comm comm;
+  char     type[32], subtype[32];
+  PetscInt stages;
+} Method;
+
 typedef struct {
   char    name[64];
   int     stages, order;
@@ -24,7 +32,10 @@ typedef struct {
   double *lag;
 } Integrator;
 
-/* Makes the integrator describe the method of ts, and says whether it had to change. */
+PetscErrorCode MethodOf(TS ts, Method *method);
+
+/* Makes the integrator describe a method, or that of ts, and says whether it had to change. */
+PetscErrorCode IntegratorSetMethod(Integrator *integrator, const Method *method, bool *changed);
 PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed);
 PetscErrorCode IntegratorReset(Integrator *integrator);
 
@@ -32,9 +43,22 @@ PetscErrorCode IntegratorReset(Integrator *integrator);
 PetscErrorCode RegisterSSPMethods(void);
 PetscErrorCode RegisterDiffusiveMethod(void);
 
+/* Ends a step whose result is in v, as TSSSP does. v and the solution change places, and then the
+   adaptor may reject the step, or chooses the next dt. Collective. */
+PetscErrorCode ConcludeStep(TS ts, Vec v);
+
+/* A step of TSSSP's rk104 with `spare` as its third work vector. That then holds the old
+   solution, so the step can be rolled back at no cost in memory. Collective. */
+PetscErrorCode StepRK104(TS ts, const Vec work[2], Vec spare);
+
 static inline const double *StageWeights(const Integrator *integrator, int stage)
 {
   return integrator->power + (ptrdiff_t)stage * POWERS;
+}
+
+static inline const double *EndWeights(const Integrator *integrator)
+{
+  return StageWeights(integrator, integrator->stages);
 }
 
 #endif

@@ -1,8 +1,9 @@
 #include "time/jet.h"
+#include "line/fade.h"
 #include "line/polynomial.h"
 
 enum {
-  MEAN_SAMPLES = 64
+  MEAN_SAMPLES = 64 /* place a jump within 1% of the step */
 };
 
 /* Chebyshev-Lobatto points, (1 - cos(pi s / 5)) / 2. */
@@ -12,7 +13,14 @@ static const double sampleTimes[JET] = {
 /* A jet term of t^5 reaches 120 times the range of the samples, and one of a jump thousands. */
 static const double roughest = 150;
 
+/* Samples that differ by less than this share of their size may differ by round-off alone. */
+static const double flattest = 1e-9;
+
+/* molt.h promises this limit. */
 static const double mostStepsAhead = 8;
+
+/* A quintic whose last term is this small against the function has converged. */
+static const double converged = 1e-4;
 
 static PetscErrorCode SampleMeans(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double mean[])
@@ -81,7 +89,7 @@ static bool TakeQuintic(const Quintics *fit, PetscInt i, double jet[JET])
   for (int r = 0; r < JET; r++) jet[r] = fit->jet[r][i];
   for (int r = 1; r < JET; r++) largest = PetscMax(largest, fabs(jet[r]));
   if (largest <= roughest * fit->range[i]) return true;
-  if (fit->range[i] > 1e-9 * fabs(first)) return false;
+  if (fit->range[i] > flattest * fabs(first)) return false;
   LimitedLine(first, (first + last) / 2, last, jet);
   return true;
 }
@@ -98,7 +106,7 @@ static void Land(const double weights[], double last, double jet[JET])
 static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double jets[], PetscInt stride)
 {
-  const double length = fmin(window.reach, mostStepsAhead * window.dt);
+  const double length = fmin(window.kernelStep, mostStepsAhead * window.dt);
   Quintics     fit;
   double       scale[JET] = {1}, jet[JET];
 
@@ -108,7 +116,7 @@ static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetW
   for (PetscInt i = 0; i < batch->count; i++) {
     const double size = fabs(fit.first[i]) + fabs(fit.last[i]);
 
-    if (!TakeQuintic(&fit, i, jet) || !(fabs(jet[JET - 1]) <= 1e-4 * size)) continue;
+    if (!TakeQuintic(&fit, i, jet) || !(fabs(jet[JET - 1]) <= converged * size)) continue;
     for (int r = 0; r < JET; r++) jets[r * stride + i] = scale[r] * jet[r];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -142,7 +150,7 @@ PetscErrorCode SampleJets(PointFunction f, const PointBatch *batch, JetWindow wi
 void JetShortfall(const Integrator *integrator, double dt, const double jet[], PetscInt stride,
                   double *value, double *rate)
 {
-  const double *weights = StageWeights(integrator, integrator->stages);
+  const double *weights = EndWeights(integrator);
 
   for (int r = 1; r < JET && jet; r++) *value -= weights[r] * jet[r * stride];
   if (!rate) return;
@@ -151,13 +159,13 @@ void JetShortfall(const Integrator *integrator, double dt, const double jet[], P
     *rate += (1 / Factorial(r - 1) - (r > 1 ? weights[r - 1] : 0)) * jet[r * stride] / dt;
 }
 
-/* For exp(i omega t), the ratio is (omega unit)^4. */
+/* For exp(i omega t), the ratio is (omega unit)^2. */
 double JetConvergence(const double jet[], PetscInt stride, double unit)
 {
   const double low = PetscSqr(jet[0]) + PetscSqr(unit * jet[stride]);
   const double high = PetscSqr(jet[2 * stride]) + PetscSqr(unit * jet[3 * stride]);
 
-  return high > 0 ? 1 / (1 + PetscSqr(PetscSqr(unit * unit) * high / low)) : 1;
+  return high > 0 ? Fade(unit * unit * sqrt(high / low)) : 1;
 }
 
 void AddJets(const Grid *grid, PetscInt count, int terms, const double weights[],

@@ -16,16 +16,17 @@ typedef struct {
   double time, dt;
   /* The step that alpha was made for. When alpha is capped that is more than dt, and high terms are
      multiplied by its powers. Where f is smooth enough, it is then sampled up to eight steps ahead,
-     or round-off would swamp them. */
-  double reach;
+     or round-off would swamp them. 0 stands for dt. */
+  double kernelStep;
   /* If set, the weights at the end of the step. Smooth jets are nudged, by the integrator's own
-     truncation error, to land exactly on the function's value there. Needs reach = dt. */
+     truncation error, to land exactly on the function's value there. Needs kernelStep = dt. */
   const double *landing;
 } JetWindow;
 
+/* A window that is less than twice as long would gain little. */
 static inline bool LooksAhead(JetWindow window)
 {
-  return window.reach > 2 * window.dt;
+  return window.kernelStep > 2 * window.dt;
 }
 
 /* jets[r * stride + i] for the batch's points, from a quintic through samples; where the function

@@ -1,11 +1,16 @@
 #include "time/limit.h"
 
+/* These find a limit to about 0.1%, which the margin dwarfs. */
 enum {
   ANGLES = 48,
   SHIFTS = 6,
   REAL_SAMPLES = 96,
-  BISECTIONS = 14
+  BISECTIONS = 14,
+  HALVINGS = 10 /* a load below 2^-10 is of no use */
 };
+
+/* Round-off in |R|^2, or in a coefficient of it. */
+static const double roundOff = 1e-12;
 
 /* At the limit the highest modes do not decay. */
 static const double margin = 0.9;
@@ -40,7 +45,7 @@ static bool Grows(const Search *search, PetscComplex z)
 {
   const PetscComplex r = Amplification(search, z);
 
-  return !(PetscRealPartComplex(r * PetscConjComplex(r)) <= 1 + 1e-12);
+  return !(PetscRealPartComplex(r * PetscConjComplex(r)) <= 1 + roundOff);
 }
 
 /* u_x / alpha on a wave with wavenumber alpha tan(angle / 2), for which D_R is as below. */
@@ -91,7 +96,7 @@ static bool DampsWithoutRinging(const Search *search, double factor)
    of y; if that term is positive, the operator's own damping must be of no higher order. */
 static bool LongWavesGrow(const Integrator *integrator, const Spectrum *spectrum)
 {
-  const double *r = StageWeights(integrator, integrator->stages);
+  const double *r = EndWeights(integrator);
   const int     k = spectrum->order[FIRST];
   int           damping = spectrum->wave ? POWERS : 2 * k;
 
@@ -102,7 +107,7 @@ static bool LongWavesGrow(const Integrator *integrator, const Spectrum *spectrum
 
     for (int j = 0; j <= power; j++)
       coefficient += ((j + power / 2) % 2 ? -1 : 1) * r[j] * r[power - j];
-    if (fabs(coefficient) > 1e-12) return coefficient > 0;
+    if (fabs(coefficient) > roundOff) return coefficient > 0;
   }
   return false;
 }
@@ -110,14 +115,14 @@ static bool LongWavesGrow(const Integrator *integrator, const Spectrum *spectrum
 static PetscErrorCode LargestFactor(const Integrator *integrator, Spectrum spectrum, int axes,
                                     Criterion *holds, double *factor)
 {
-  Search search = {integrator, spectrum, NULL, axes};
+  Search search = {.integrator = integrator, .spectrum = spectrum, .axes = axes};
   double good = 1 / (spectrum.load[FIRST] + spectrum.load[SECOND]), bad;
 
   PetscFunctionBegin;
   *factor = 0;
   if (LongWavesGrow(integrator, &spectrum)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(integrator->stages + 1, &search.stage));
-  for (int halvings = 0; halvings < 10 && !holds(&search, good); halvings++) good /= 2;
+  for (int halvings = 0; halvings < HALVINGS && !holds(&search, good); halvings++) good /= 2;
   while (holds(&search, bad = 2 * good)) good = bad;
   for (int i = 0; i < BISECTIONS; i++) {
     const double middle = (good + bad) / 2;

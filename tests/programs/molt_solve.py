@@ -4,14 +4,10 @@ import shlex
 import subprocess
 from pathlib import Path
 
-import pytest
-
 BUILD = Path(os.environ["MOLT_BUILD_DIR"])
 SOURCE = Path(__file__).resolve().parents[2]
 DATA = Path(__file__).resolve().parent / "data"
 HANG_SECONDS = 300
-HAS_HDF5 = os.environ["MOLT_HDF5"] == "1"
-needs_hdf5 = pytest.mark.skipif(not HAS_HDF5, reason="this PETSc has no HDF5")
 
 # A quick problem for tests that are about something else.
 HEAT = "-diffusion 1 -da_grid_x 21 -initial 'sin(pi*x)' -ts_dt 0.005 -ts_max_time 0.05"

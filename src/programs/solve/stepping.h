@@ -12,7 +12,8 @@
   "  -ts_time_step DT         is another name for -ts_dt\n"                                        \
   "Scheme:\n"                                                                                      \
   "  -molt_order, -molt_beta, -molt_alpha, -molt_quadrature, -molt_filter, -molt_stabilize,\n"     \
-  "  -molt_corrections, -molt_view, -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"              \
+  "  -molt_corrections, -molt_wall_stepping, -molt_view,\n"                                        \
+  "  -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"                                             \
   "  -ts_type diffusive       takes smooth diffusion in longer steps\n"
 
 /* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). The TS keeps dt's address,

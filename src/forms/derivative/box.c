@@ -1,0 +1,265 @@
+/* The derivative form on a box. */
+#include "forms/derivative/wall/wall.h"
+#include "forms/form.h"
+#include "operator/shell.h"
+
+/* Pins this near to their data, as a share of max |u|, differ from it by round-off. */
+static const double onData = 1e-14;
+
+static Box *BoxOf(const Scheme *scheme, PetscInt field)
+{
+  return (Box *)scheme->data + field;
+}
+
+static PetscErrorCode CheckEquation(const Problem *problem, const Equation *equation)
+{
+  const char *refused = TermLacking(equation->field, IN_DERIVATIVE_FORM);
+
+  PetscFunctionBegin;
+  PetscCheck(!refused, problem->comm, PETSC_ERR_SUP, "The derivative form does not take %s",
+             refused);
+  PetscCheck(!HasFlow(equation) || equation->structure.laplacian ||
+                 problem->settings.order <= MAX_FIRST_LEVELS,
+             problem->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The order k = %" PetscInt_FMT " is out of range: first derivatives take 1 to %d",
+             problem->settings.order, MAX_FIRST_LEVELS);
+  for (int side = 0; side < 2 * problem->dim; side++) {
+    const Boundary *boundary = &equation->field->boundary[side];
+
+    PetscCheck(!IsWave(equation) || boundary->type != MOLT_BC_OUTFLOW, problem->comm, PETSC_ERR_SUP,
+               "Side %s is an outflow, but a wave needs a condition on every side",
+               sideNames[side]);
+    PetscCheck(!boundary->derivative || !(equation->structure.potential.function ||
+                                          HasUpwind(equation, OF_FUNCTION, side / 2)),
+               problem->comm, PETSC_ERR_SUP,
+               "Exact derivatives on side %s do not apply to a flux or to nonlinear diffusion",
+               sideNames[side]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A conservative rule is only second-order on a non-uniform line, so asking for ENO by name gives
+   the pointwise rule there. A constant velocity is a flux too, which keeps a jump sharper. */
+static Quadrature ChooseQuadrature(const Box *box, int operand, int direction)
+{
+  const MoltQuadratureType type = box->settings->quadrature;
+  const Structure         *structure = &box->equation->structure;
+  const bool               uniform = !box->grid->axis[direction].line.x;
+  const bool               needed = operand == OF_FUNCTION || structure->speedFromGradient;
+
+  if (type == MOLT_QUADRATURE_LINEAR || (type == MOLT_QUADRATURE_DEFAULT && !needed))
+    return (Quadrature){0};
+  return (Quadrature){
+      .nonlinear = true,
+      .selects = type == MOLT_QUADRATURE_ENO || (type == MOLT_QUADRATURE_DEFAULT && !uniform),
+      .conservative = operand == OF_FUNCTION
+                          ? uniform || type != MOLT_QUADRATURE_ENO
+                          : uniform && !needed && !structure->speedFromPlace[direction],
+      .filter = box->settings->filter};
+}
+
+static PetscErrorCode SetUpAxis(Box *box, int d)
+{
+  const Equation *equation = box->equation;
+
+  PetscFunctionBegin;
+  for (int operand = OF_VALUE; operand < OPERANDS; operand++)
+    for (int from = LOW; from <= HIGH; from++)
+      if (equation->structure.upwind[operand][d][from])
+        PetscCall(DerivativeCreateFirst(box->grid, d, from, ChooseQuadrature(box, operand, d),
+                                        &box->first[operand][d][from]));
+  if (equation->structure.laplacian)
+    PetscCall(DerivativeCreate(box->grid, d, MOLT_OPERATOR_DXX, &box->second[d]));
+  if (box->grid->axis[d].line.periodic || !(box->second[d] || HasDerivative(equation, FIRST, d)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  for (int end = LOW; end <= HIGH; end++) PetscCall(WallCreate(box, 2 * d + end));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The first box owns the scratch. */
+static PetscErrorCode Create(Scheme *scheme)
+{
+  const Problem *problem = scheme->problem;
+  PetscInt       lines = 0;
+  Box           *boxes;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(problem->dof, &boxes));
+  scheme->data = boxes;
+  for (int d = 0; d < problem->dim; d++)
+    if (!scheme->grid->axis[d].line.periodic) lines = PetscMax(lines, scheme->grid->axis[d].lines);
+  PetscCall(PetscCalloc1(JET * lines, &boxes->scratch));
+  for (PetscInt f = 0; f < problem->dof; f++) {
+    boxes[f] = (Box){.grid = scheme->grid,
+                     .settings = &problem->settings,
+                     .equation = &scheme->equations[f],
+                     .choices = &scheme->choices[f],
+                     .scratch = boxes->scratch};
+    PetscCall(CheckEquation(problem, boxes[f].equation));
+    boxes[f].equation->tracksValues |= problem->settings.quadrature >= MOLT_QUADRATURE_WENO;
+    for (int d = 0; d < problem->dim; d++) PetscCall(SetUpAxis(&boxes[f], d));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Destroy(Scheme *scheme)
+{
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < scheme->problem->dof; f++) {
+    Box *box = BoxOf(scheme, f);
+
+    for (int side = 0; side < SIDES; side++) PetscCall(WallDestroy(&box->wall[side]));
+    for (int d = 0; d < AXES; d++) {
+      PetscCall(DerivativeDestroy(&box->second[d]));
+      for (int n = 0; n < 2 * OPERANDS; n++)
+        PetscCall(DerivativeDestroy(&box->first[n / 2][d][n % 2]));
+    }
+  }
+  PetscCall(PetscFree(BoxOf(scheme, 0)->scratch));
+  PetscCall(PetscFree(scheme->data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetKernel(Derivative *derivative, const Choice *choice, bool stabilize)
+{
+  PetscFunctionBegin;
+  if (!derivative) PetscFunctionReturn(PETSC_SUCCESS);
+  derivative->stabilize = stabilize;
+  PetscCall(DerivativeSetOrder(derivative, choice->order));
+  PetscCall(DerivativeSetAlpha(derivative, choice->alpha));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Chooses alpha from the bounds, and fits the kernels and the walls to it. */
+static PetscErrorCode Plan(const Box *box, const Stage *stage)
+{
+  PetscFunctionBegin;
+  PetscCall(ChooseAlphas(box->choices, stage->step, (Preferences){0}));
+  for (int d = 0; d < AXES; d++) {
+    for (int n = 0; n < 2 * OPERANDS; n++)
+      PetscCall(SetKernel(box->first[n / 2][d][n % 2], &box->choices->of[FIRST][d],
+                          box->settings->stabilize));
+    PetscCall(SetKernel(box->second[d], &box->choices->of[SECOND][d], true));
+  }
+  for (int side = 0; side < SIDES; side++)
+    if (box->wall[side]) PetscCall(WallPlan(box->wall[side], stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A speed that depends on the gradient depends on alpha too, so the narrowest kernel gives the
+   first look. */
+static PetscErrorCode BeginField(Box *box, const Stage *stage, const double state[])
+{
+  const Evaluation at = EvaluationOf(box->equation, stage, state, &boxCalculus, box);
+
+  PetscFunctionBegin;
+  for (int side = 0; side < SIDES; side++)
+    if (box->wall[side]) PetscCall(ChooseWallStepping(box->wall[side], stage->step));
+  PetscCall(SidesBeginStep(box->equation->side, stage, state));
+  PetscCall(FindBounds(&at));
+  StartBounds(box->choices, SECOND);
+  if (box->equation->structure.speedFromGradient) {
+    for (int d = 0; d < AXES; d++) box->choices->of[FIRST][d].bound = 0;
+    PetscCall(Plan(box, stage));
+    PetscCall(SurveyGradient(&at));
+  }
+  PetscCall(FindInflow(&at));
+  StartBounds(box->choices, FIRST);
+  PetscCall(Plan(box, stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Begin(Scheme *scheme, const Stage *stage, const double state[])
+{
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < scheme->problem->dof; f++)
+    PetscCall(BeginField(BoxOf(scheme, f), stage, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Brings the data and the bounds to the stage, and holds the pins if they need it. */
+static PetscErrorCode EnterStage(Box *box, const Stage *stage, const double state[])
+{
+  const Evaluation at = EvaluationOf(box->equation, stage, state, &boxCalculus, box);
+  const bool       frozen = stage->step->mode.frozen;
+  Side *const     *sides = box->equation->side;
+
+  PetscFunctionBegin;
+  SidesEnterStage(sides, stage);
+  if (stage->index != 0 && !frozen) {
+    PetscCall(FindBounds(&at));
+    PetscCall(FindInflow(&at));
+    if (stage->mayReplan && RaiseBounds(box->choices)) PetscCall(Plan(box, stage));
+  }
+  if (!SidesAgree(sides, at.u, frozen ? 0 : onData * stage->step->size)) SidesHold(sides, at.u);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddTerm(const Box *box, Term *term, Evaluation at, Sum *sum)
+{
+  Evaluation limited = at;
+
+  PetscFunctionBegin;
+  for (int d = 0; d < AXES && at.stage->mayReplan; d++)
+    limited.allowedSpeed[d] = Allowance(box->choices, FIRST, d);
+  PetscCall(term->type->add(term, &limited, sum));
+  if (!limited.outgrown) PetscFunctionReturn(PETSC_SUCCESS);
+  RaiseBounds(box->choices);
+  PetscCall(Plan(box, at.stage));
+  PetscCall(PullTowardFarWalls(box, at.u));
+  PetscCall(term->type->add(term, &at, sum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateField(Box *box, const Stage *stage, const double state[],
+                                    double rhs[])
+{
+  const Evaluation at = EvaluationOf(box->equation, stage, state, &boxCalculus, box);
+  Sum              sum = StartSum(&at, rhs);
+
+  PetscFunctionBegin;
+  PetscCall(PullTowardFarWalls(box, at.u));
+  for (Term *term = box->equation->terms; term; term = term->nextPresent)
+    PetscCall(AddTerm(box, term, at, &sum));
+  SumView(&sum);
+  PetscCall(SidesSetRates(box->equation->side, stage, rhs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateFields(Scheme *scheme, const Stage *stage, const double state[],
+                                     double rhs[])
+{
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < scheme->problem->dof; f++)
+    PetscCall(EnterStage(BoxOf(scheme, f), stage, state));
+  for (PetscInt f = 0; f < scheme->problem->dof; f++)
+    if (scheme->equations[f].rateOf == NO_FIELD)
+      PetscCall(EvaluateField(BoxOf(scheme, f), stage, state, rhs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The state is put back even if a callback fails. */
+static PetscErrorCode Evaluate(Scheme *scheme, const Stage *stage, const double state[],
+                               double rhs[])
+{
+  PetscFunctionBegin;
+  const PetscErrorCode error = EvaluateFields(scheme, stage, state, rhs);
+  for (PetscInt f = 0; f < scheme->problem->dof; f++)
+    SidesRelease(scheme->equations[f].side, FieldView(scheme->grid, state, f));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewSide(const Scheme *scheme, PetscInt field, int side, char text[],
+                               size_t size)
+{
+  const Wall *wall = BoxOf(scheme, field)->wall[side];
+
+  return wall ? DescribeWall(wall, text, size) : PETSC_SUCCESS;
+}
+
+const FormType boxForm = {.create = Create,
+                          .destroy = Destroy,
+                          .begin = Begin,
+                          .evaluate = Evaluate,
+                          .viewSide = ViewSide};

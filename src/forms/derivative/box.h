@@ -1,0 +1,45 @@
+/* One equation in the derivative form on a box: a kernel for each derivative, and a wall to close
+   it at each side. */
+#ifndef MOLT_FORMS_DERIVATIVE_BOX_H
+#define MOLT_FORMS_DERIVATIVE_BOX_H
+
+#include "forms/alpha.h"
+#include "operator/derivative.h"
+
+typedef struct Wall Wall;
+
+typedef struct {
+  Grid           *grid;
+  const Settings *settings;
+  Equation       *equation;
+  Choices        *choices;
+  Derivative     *first[OPERANDS][AXES][2]; /* by the end that the flow comes from */
+  Derivative     *second[AXES];
+  Wall           *wall[SIDES];
+  double         *scratch; /* [JET][line], for one wall at a time */
+} Box;
+
+/* The derivative whose flow comes from the given end; NULL if none is needed. */
+static inline Derivative *FlowDerivative(const Box *box, int direction, int from)
+{
+  Derivative *ofValue = box->first[OF_VALUE][direction][from];
+
+  return ofValue ? ofValue : box->first[OF_FUNCTION][direction][from];
+}
+
+/* ---- calculus.c ---- */
+
+/* Its data is the Box. */
+extern const Calculus boxCalculus;
+
+/* Closes a first derivative at its walls, ready to be applied. range is that of the operand.
+   Collective. */
+PetscErrorCode CloseUpwind(const Evaluation *at, Derivative *derivative, Operand operand,
+                           Range range);
+
+/* ---- gradient.c ---- */
+
+PetscErrorCode EvaluateBoxGradient(const Evaluation *at, const GradientFunction *function,
+                                   const Sum *sum, View *rate);
+
+#endif

@@ -1,0 +1,48 @@
+/* A form turns the equations into a right-hand side: it chooses alpha, closes the ends and applies
+   the kernels. A scheme is one form at work on one grid. */
+#ifndef MOLT_FORMS_FORM_H
+#define MOLT_FORMS_FORM_H
+
+#include "forms/alpha.h"
+
+typedef struct Scheme Scheme;
+
+/* All but viewSide are collective. `state` and `rhs` have the local values of all fields. */
+typedef struct {
+  /* Checks that the form can take the equations, and sets scheme->data. */
+  PetscErrorCode (*create)(Scheme *scheme);
+  PetscErrorCode (*destroy)(Scheme *scheme);
+  /* Plans the step whose first stage this is. */
+  PetscErrorCode (*begin)(Scheme *scheme, const Stage *stage, const double state[]);
+  PetscErrorCode (*evaluate)(Scheme *scheme, const Stage *stage, const double state[],
+                             double rhs[]);
+  /* Optional. Zeroes the entries of nodes outside the domain. */
+  void (*mask)(const Scheme *scheme, double values[]);
+  /* Optional. What -molt_view adds to a side's line. */
+  PetscErrorCode (*viewSide)(const Scheme *scheme, PetscInt field, int side, char text[],
+                             size_t size);
+} FormType;
+
+struct Scheme {
+  const Problem  *problem;
+  Grid           *grid;
+  const FormType *form; /* NULL while there is no scheme */
+  void           *data;
+  Equation       *equations; /* by field */
+  Choices        *choices;
+  Work            work;
+  bool            warned;
+};
+
+/* The derivative form, on a box and inside a level set. */
+extern const FormType boxForm, curvedForm;
+
+/* The scheme has its problem and its grid. Collective. */
+PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form);
+PetscErrorCode SchemeReset(Scheme *scheme);
+
+/* The sum that an equation's terms add to. A wave's u_t is its rate field: this adds that, and
+   gives the sum for the rate field's own rate. */
+Sum StartSum(const Evaluation *at, double rhs[]);
+
+#endif

@@ -1,0 +1,64 @@
+/* What the forms share. */
+#include "forms/form.h"
+
+static PetscErrorCode CheckWaves(const Problem *problem, const Equation *equation)
+{
+  const char *intruder = TermLacking(equation->field, BESIDE_WAVES);
+
+  PetscFunctionBegin;
+  PetscCheck(!IsWave(equation) || !intruder, problem->comm, PETSC_ERR_SUP,
+             "A wave equation takes a source, but not %s", intruder);
+  PetscCheck(equation->rateOf == NO_FIELD || !equation->terms, problem->comm, PETSC_ERR_SUP,
+             "Field %" PetscInt_FMT " holds a wave's u_t: set the terms on field %" PetscInt_FMT,
+             equation->index, equation->rateOf);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form)
+{
+  const Problem *problem = scheme->problem;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(problem->dof, &scheme->equations, problem->dof, &scheme->choices));
+  for (PetscInt f = 0; f < problem->dof; f++) scheme->equations[f] = DescribeEquation(problem, f);
+  for (PetscInt f = 0; f < problem->dof; f++) {
+    Equation *equation = &scheme->equations[f];
+
+    scheme->choices[f] =
+        (Choices){.settings = &problem->settings, .equation = equation, .warned = &scheme->warned};
+    PetscCall(EquationSetUp(equation, scheme->grid, &scheme->work));
+    PetscCall(CheckWaves(problem, equation));
+  }
+  scheme->form = form;
+  PetscCall(form->create(scheme));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SchemeReset(Scheme *scheme)
+{
+  PetscFunctionBegin;
+  if (scheme->data) PetscCall(scheme->form->destroy(scheme));
+  for (PetscInt f = 0; scheme->equations && f < scheme->problem->dof; f++)
+    PetscCall(EquationReset(&scheme->equations[f]));
+  PetscCall(PetscFree2(scheme->equations, scheme->choices));
+  PetscCall(PetscFree(scheme->work.values));
+  *scheme = (Scheme){.problem = scheme->problem, .grid = scheme->grid, .warned = scheme->warned};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+Sum StartSum(const Evaluation *at, double rhs[])
+{
+  const Equation *equation = at->equation;
+  const Grid     *grid = equation->grid;
+  Sum sum = {FieldView(grid, rhs, equation->index), grid->points, at->stage->step->mode.adds};
+
+  if (!IsWave(equation)) return sum;
+  const View rate = FieldView(grid, at->state, equation->structure.rateField);
+  for (PetscInt i = 0; i < sum.points; i++) {
+    double *value = &sum.view.values[i * sum.view.stride];
+
+    *value = rate.values[i * rate.stride] + (sum.started ? *value : 0);
+  }
+  sum.view = FieldView(grid, rhs, equation->structure.rateField);
+  return sum;
+}

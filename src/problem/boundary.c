@@ -1,0 +1,131 @@
+/* The setters for boundary conditions and the domain's shape. */
+#include "problem/handle.h"
+#include "operator/shell.h"
+
+const char *const boundaryNames[] = {"Dirichlet", "Neumann", "Robin", "outflow", "periodic"};
+
+/* Changes one side's boundary from a template. */
+typedef PetscErrorCode BoundaryEdit(Molt molt, int side, const Boundary *given, Boundary *boundary);
+
+static PetscErrorCode EditSides(Molt molt, PetscInt field, MoltSide side, BoundaryEdit *edit,
+                                const Boundary *given)
+{
+  Field *f = NULL, *end = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(EditFields(molt, field, &f, &end));
+  PetscCheck(side >= MOLT_SIDE_ALL && side < 2 * molt->problem.dim, MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "A %dD grid has no side %s", (int)molt->problem.dim,
+             (unsigned)side < SIDES ? sideNames[side] : "of that number");
+  molt->problem.edits.boundary++;
+  for (; f < end; f++)
+    for (int s = 0; s < 2 * molt->problem.dim; s++) {
+      Boundary *boundary = &f->boundary[s];
+
+      if (side == MOLT_SIDE_ALL ? boundary->type != MOLT_BC_PERIODIC : s == (int)side)
+        PetscCall(edit(molt, s, given, boundary));
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckPeriodicity(Molt molt, int side, const Boundary *given,
+                                       const Boundary *boundary)
+{
+  const bool periodic = boundary->type == MOLT_BC_PERIODIC;
+
+  PetscFunctionBegin;
+  PetscCheck((given->type == MOLT_BC_PERIODIC) == periodic, MoltComm(molt), PETSC_ERR_ARG_WRONG,
+             "The condition on side %s contradicts the DMDA, which is %speriodic in %c",
+             sideNames[side], periodic ? "" : "not ", sideNames[side][0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EditCondition(Molt molt, int side, const Boundary *given, Boundary *boundary)
+{
+  const bool takesData = given->type != MOLT_BC_OUTFLOW && given->type != MOLT_BC_PERIODIC;
+
+  PetscFunctionBegin;
+  PetscCheck((unsigned)given->type <= MOLT_BC_PERIODIC, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown boundary type %d on side %s", (int)given->type, sideNames[side]);
+  PetscCall(CheckPeriodicity(molt, side, given, boundary));
+  PetscCheck(isfinite(given->constant), MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "The data on side %s is not finite", sideNames[side]);
+  PetscCheck(takesData || (!given->data.function && given->constant == 0), MoltComm(molt),
+             PETSC_ERR_ARG_WRONG, "Side %s is %s, so it takes no data", sideNames[side],
+             given->type == MOLT_BC_OUTFLOW ? "an outflow" : "periodic");
+  boundary->type = given->type;
+  boundary->data = given->data;
+  boundary->constant = given->constant;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EditRobin(Molt molt, int side, const Boundary *given, Boundary *boundary)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckPeriodicity(molt, side, given, boundary));
+  PetscCall(CheckRobin(MoltComm(molt), sideNames[side], given->robin[0], given->robin[1]));
+  PetscCall(PetscArraycpy(boundary->robin, given->robin, 2));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EditDerivative(Molt molt, int side, const Boundary *given, Boundary *boundary)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckPeriodicity(molt, side, given, boundary));
+  boundary->derivative = given->derivative;
+  boundary->derivativeCtx = given->derivativeCtx;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetBoundary(Molt molt, PetscInt field, MoltSide side, MoltBoundaryType type,
+                               MoltPointFn *g, void *ctx)
+{
+  const Boundary given = {.type = type, .data = {g, ctx}};
+
+  return EditSides(molt, field, side, EditCondition, &given);
+}
+
+PetscErrorCode MoltSetBoundaryConstant(Molt molt, PetscInt field, MoltSide side,
+                                       MoltBoundaryType type, PetscScalar g)
+{
+  const Boundary given = {.type = type, .constant = g};
+
+  return EditSides(molt, field, side, EditCondition, &given);
+}
+
+PetscErrorCode MoltSetBoundaryRobin(Molt molt, PetscInt field, MoltSide side, PetscReal a,
+                                    PetscReal b)
+{
+  const Boundary given = {.robin = {a, b}};
+
+  return EditSides(molt, field, side, EditRobin, &given);
+}
+
+PetscErrorCode MoltSetBoundaryDerivatives(Molt molt, PetscInt field, MoltSide side,
+                                          MoltDerivativeFn *derivative, void *ctx)
+{
+  const Boundary given = {.derivative = derivative, .derivativeCtx = ctx};
+
+  return EditSides(molt, field, side, EditDerivative, &given);
+}
+
+PetscErrorCode MoltSetGeometry(Molt molt, MoltPointFn *levelSet, void *ctx)
+{
+  const PointFunction shape = {levelSet, ctx};
+
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  molt->problem.levelSet = shape;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetGeometryBoundary(Molt molt, PetscInt field, MoltPointFn *g, void *ctx)
+{
+  const PointFunction data = {g, ctx};
+  Field              *f = NULL, *end = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(EditFields(molt, field, &f, &end));
+  for (; f < end; f++) f->boundary[CURVED_SIDE].data = data;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

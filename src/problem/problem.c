@@ -1,0 +1,112 @@
+#include "problem/handle.h"
+
+PetscClassId moltClassId;
+
+static MoltBoundaryType FirstCondition(DMBoundaryType type)
+{
+  if (type == DM_BOUNDARY_PERIODIC) return MOLT_BC_PERIODIC;
+  return type == DM_BOUNDARY_MIRROR ? MOLT_BC_NEUMANN : MOLT_BC_DIRICHLET;
+}
+
+PetscErrorCode ProblemSetUp(Problem *problem, MPI_Comm comm, DM da)
+{
+  DMBoundaryType ends[AXES + 1] = {DM_BOUNDARY_NONE}; /* the last is for CURVED_SIDE */
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectReference((PetscObject)da));
+  problem->comm = comm;
+  problem->da = da;
+  PetscCall(DMDAGetInfo(da, &problem->dim, NULL, NULL, NULL, NULL, NULL, NULL, &problem->dof, NULL,
+                        &ends[0], &ends[1], &ends[2], NULL));
+  PetscCall(PetscCalloc1(problem->dof, &problem->fields));
+  for (Field *field = problem->fields; field < problem->fields + problem->dof; field++) {
+    field->dim = problem->dim;
+    field->bound[FIRST] = field->bound[SECOND] = PETSC_DECIDE;
+    for (int side = 0; side <= CURVED_SIDE; side++)
+      field->boundary[side] = (Boundary){.type = FirstCondition(ends[side / 2]), .robin = {1, 1}};
+  }
+  problem->settings = (Settings){.filter = true, .stabilize = true, .corrections = true};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProblemReset(Problem *problem)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(problem->fields));
+  PetscCall(DMDestroy(&problem->da));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckMolt(Molt molt)
+{
+  PetscFunctionBegin;
+  PetscCheck(molt && ((PetscObject)molt)->classid == moltClassId, PETSC_COMM_SELF,
+             PETSC_ERR_ARG_WRONG, "Not a Molt object: call MoltCreate() first");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckAxis(Molt molt, PetscInt axis)
+{
+  const PetscInt dim = molt->problem.dim;
+
+  PetscFunctionBegin;
+  PetscCheck(axis >= 0 && axis < dim, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Axis %" PetscInt_FMT " is out of range: the DMDA has %" PetscInt_FMT, axis, dim);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EditProblem(Molt molt)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  molt->problem.edits.scheme++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SelectFields(Molt molt, PetscInt field, Field **first, Field **end)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  const PetscInt dof = molt->problem.dof;
+  PetscCheck(field >= MOLT_ALL_FIELDS && field < dof, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Field %" PetscInt_FMT " is out of range: the DMDA has %" PetscInt_FMT, field, dof);
+  *first = molt->problem.fields + (field == MOLT_ALL_FIELDS ? 0 : field);
+  *end = *first + (field == MOLT_ALL_FIELDS ? dof : 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EditFields(Molt molt, PetscInt field, Field **first, Field **end)
+{
+  PetscFunctionBegin;
+  PetscCall(SelectFields(molt, field, first, end));
+  PetscCall(EditProblem(molt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetSteady(Molt molt, PetscInt field, MoltTerm term, PetscBool steady)
+{
+  Field *f = NULL, *end = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(EditFields(molt, field, &f, &end));
+  PetscCheck(term == MOLT_TERM_ADVECTION || term == MOLT_TERM_SOURCE, MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "Only velocities and the forcing can be marked steady");
+  for (; f < end; f++)
+    *(term == MOLT_TERM_SOURCE ? &f->steadyForcing : &f->steadyVelocity) = steady;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetBound(Molt molt, PetscInt field, MoltTerm term, PetscReal bound)
+{
+  Field *f = NULL, *end = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(EditFields(molt, field, &f, &end));
+  PetscCheck(term == MOLT_TERM_ADVECTION || term == MOLT_TERM_DIFFUSION, MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "Only advection and diffusion take a bound");
+  PetscCheck(bound == PETSC_DECIDE || (bound >= 0 && isfinite(bound)), MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "A bound must be finite and not negative, but it is %g",
+             bound);
+  for (; f < end; f++) f->bound[term == MOLT_TERM_ADVECTION ? FIRST : SECOND] = bound;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

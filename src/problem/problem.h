@@ -1,0 +1,90 @@
+/* The equation as the user stated it: plain data. */
+#ifndef MOLT_PROBLEM_PROBLEM_H
+#define MOLT_PROBLEM_PROBLEM_H
+
+#include "grid/levelset.h"
+#include "time/jet.h"
+#include "time/limit.h"
+
+enum {
+  SIDES = 2 * AXES,
+  NO_FIELD = -1
+};
+
+typedef struct {
+  MoltStateFn *function;
+  void        *ctx;
+} StateFunction;
+
+typedef struct {
+  MoltBoundaryType  type;
+  double            robin[2];
+  PointFunction     data;
+  double            constant; /* the data, if there is no function */
+  MoltDerivativeFn *derivative;
+  void             *derivativeCtx;
+} Boundary;
+
+/* By MoltBoundaryType. */
+extern const char *const boundaryNames[];
+
+typedef struct Term Term;
+
+typedef struct {
+  PetscInt dim;
+  Term    *terms;
+  Boundary boundary[SIDES + 1]; /* the last is CURVED_SIDE */
+  double   bound[KINDS];        /* negative: found at each step */
+  bool     steadyVelocity, steadyForcing;
+} Field;
+
+/* The scheme's options. Zero leaves a number to Molt. */
+typedef struct {
+  PetscInt             order;
+  double               beta, alpha, cfl;
+  MoltQuadratureType   quadrature;
+  MoltWallSteppingType wallStepping;
+  bool                 filter, stabilize, corrections;
+} Settings;
+
+/* Counts of the changes, by which a scheme tells that it is stale. */
+typedef struct {
+  unsigned scheme;   /* of anything that it is built for */
+  unsigned alpha;    /* of how steps are planned */
+  unsigned boundary; /* of a side's condition; these count for the scheme too */
+} Edits;
+
+typedef struct {
+  MPI_Comm      comm;
+  DM            da;
+  PetscInt      dim, dof;
+  Field        *fields;
+  PointFunction levelSet;
+  Settings      settings;
+  Edits         edits;
+} Problem;
+
+/* A problem with no terms. It keeps a reference to the DMDA. */
+PetscErrorCode ProblemSetUp(Problem *problem, MPI_Comm comm, DM da);
+
+/* The terms must have been destroyed. */
+PetscErrorCode ProblemReset(Problem *problem);
+
+/* ---- For setters ---- */
+
+PetscErrorCode CheckMolt(Molt molt);
+PetscErrorCode CheckAxis(Molt molt, PetscInt axis);
+
+/* Makes the scheme stale. */
+PetscErrorCode EditProblem(Molt molt);
+
+/* The fields that a field number names. Editing them makes the scheme stale. */
+PetscErrorCode SelectFields(Molt molt, PetscInt field, Field **first, Field **end);
+PetscErrorCode EditFields(Molt molt, PetscInt field, Field **first, Field **end);
+
+static inline MPI_Comm MoltComm(Molt molt)
+{
+  return PetscObjectComm((PetscObject)molt);
+}
+
+#endif

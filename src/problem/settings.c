@@ -1,0 +1,177 @@
+/* The scheme's setters and their options. */
+#include "operator/derivative.h"
+#include "problem/handle.h"
+
+static const char *const quadratureNames[] = {"default", "linear", "weno", "eno"};
+static const char *const wallSteppingNames[] = {"default", "consistent", "paper"};
+
+/* For a setting that changes how steps are planned, but not what they need. */
+static PetscErrorCode SetPositive(Molt molt, const char name[], PetscReal value, double *setting)
+{
+  PetscFunctionBegin;
+  PetscCheck(value == PETSC_DECIDE || (value > 0 && isfinite(value)), MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "%s must be positive and finite, but it is %g", name, value);
+  *setting = value == PETSC_DECIDE ? 0 : value;
+  molt->problem.edits.alpha++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetBeta(Molt molt, PetscReal beta)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  PetscCall(SetPositive(molt, "beta", beta, &molt->problem.settings.beta));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetAlpha(Molt molt, PetscReal alpha)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  PetscCall(SetPositive(molt, "alpha", alpha, &molt->problem.settings.alpha));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetCFL(Molt molt, PetscReal cfl)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  PetscCall(SetPositive(molt, "The CFL number", cfl, &molt->problem.settings.cfl));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckOrder(Molt molt, PetscInt k)
+{
+  PetscFunctionBegin;
+  PetscCheck(k >= 1 && k <= MAX_LEVELS, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "The order k = %" PetscInt_FMT " is out of range: first derivatives take 1 to %d, and "
+             "second derivatives 1 to %d",
+             k, MAX_FIRST_LEVELS, MAX_LEVELS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetOrder(Molt molt, PetscInt k)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  if (k != PETSC_DECIDE) PetscCall(CheckOrder(molt, k));
+  molt->problem.settings.order = k == PETSC_DECIDE ? 0 : k;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetQuadrature(Molt molt, MoltQuadratureType type)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck((unsigned)type <= MOLT_QUADRATURE_ENO, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown quadrature type %d", (int)type);
+  molt->problem.settings.quadrature = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetFilter(Molt molt, PetscBool filter)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  molt->problem.settings.filter = filter;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetStabilize(Molt molt, PetscBool stabilize)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  molt->problem.settings.stabilize = stabilize;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetCorrections(Molt molt, PetscBool corrections)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  molt->problem.settings.corrections = corrections;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetWallStepping(Molt molt, MoltWallSteppingType type)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck((unsigned)type <= MOLT_WALL_STEPPING_PAPER, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown wall stepping %d", (int)type);
+  molt->problem.settings.wallStepping = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetOptionsPrefix(Molt molt, const char prefix[])
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  PetscCall(PetscObjectSetOptionsPrefix((PetscObject)molt, prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const char *option, *help, *setter;
+  PetscErrorCode (*set)(Molt, PetscReal);
+  double value;
+} NumberOption;
+
+typedef struct {
+  const char *option, *help, *setter;
+  PetscErrorCode (*set)(Molt, PetscBool);
+  bool value;
+} SwitchOption;
+
+PetscErrorCode MoltSetFromOptions(Molt molt)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  const Settings     now = molt->problem.settings;
+  const NumberOption numbers[] = {{"-molt_beta",
+                                   "beta for every term and axis (default: from the integrator)",
+                                   "MoltSetBeta", MoltSetBeta, now.beta},
+                                  {"-molt_alpha", "A fixed alpha (default: from beta and dt)",
+                                   "MoltSetAlpha", MoltSetAlpha, now.alpha},
+                                  {"-molt_cfl", "Choose dt = cfl / sum(speed / h) at each step",
+                                   "MoltSetCFL", MoltSetCFL, now.cfl}};
+  const SwitchOption switches[] = {{"-molt_filter", "Damp the higher levels near a jump",
+                                    "MoltSetFilter", MoltSetFilter, now.filter},
+                                   {"-molt_stabilize", "Use the stable k = 3 first derivative",
+                                    "MoltSetStabilize", MoltSetStabilize, now.stabilize},
+                                   {"-molt_corrections", "Correct the operators at boundaries",
+                                    "MoltSetCorrections", MoltSetCorrections, now.corrections}};
+  PetscInt           choice;
+  PetscReal          number;
+  PetscBool          given, on;
+
+  PetscObjectOptionsBegin((PetscObject)molt);
+  PetscCall(PetscOptionsInt("-molt_order", "The number of levels k (default: from the integrator)",
+                            "MoltSetOrder", now.order, &choice, &given));
+  if (given) PetscCall(CheckOrder(molt, choice));
+  if (given) PetscCall(MoltSetOrder(molt, choice));
+  PetscCall(PetscOptionsEList("-molt_quadrature", "The rule for first derivatives",
+                              "MoltSetQuadrature", quadratureNames, MOLT_QUADRATURE_ENO + 1,
+                              quadratureNames[now.quadrature], &choice, &given));
+  if (given) PetscCall(MoltSetQuadrature(molt, (MoltQuadratureType)choice));
+  PetscCall(PetscOptionsEList("-molt_wall_stepping", "How a driven Dirichlet wall follows its data",
+                              "MoltSetWallStepping", wallSteppingNames,
+                              MOLT_WALL_STEPPING_PAPER + 1, wallSteppingNames[now.wallStepping],
+                              &choice, &given));
+  if (given) PetscCall(MoltSetWallStepping(molt, (MoltWallSteppingType)choice));
+  for (const NumberOption *o = numbers; o < numbers + PETSC_STATIC_ARRAY_LENGTH(numbers); o++) {
+    PetscCall(PetscOptionsReal(o->option, o->help, o->setter, o->value, &number, &given));
+    PetscCheck(!given || number > 0, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+               "%s must be positive, but it is %g", o->option, number);
+    if (given) PetscCall(o->set(molt, number));
+  }
+  for (const SwitchOption *o = switches; o < switches + PETSC_STATIC_ARRAY_LENGTH(switches); o++) {
+    PetscCall(PetscOptionsBool(o->option, o->help, o->setter, (PetscBool)o->value, &on, &given));
+    if (given) PetscCall(o->set(molt, on));
+  }
+  PetscCall(PetscOptionsName("-molt_view", "Print the terms, boundaries, k, alpha and beta",
+                             "MoltView", &given));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_simd", &given));
+  PetscOptionsEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

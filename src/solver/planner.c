@@ -1,0 +1,186 @@
+#include "solver/planner.h"
+
+PetscLogEvent rhsEvent, planEvent;
+
+PetscErrorCode PlannerCreate(const Problem *problem, Planner **planner)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(planner));
+  (*planner)->scheme.problem = problem;
+  (*planner)->boundaryChangedAt = -1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DropScheme(Planner *planner)
+{
+  planner->built = planner->planned = false;
+  planner->generation++;
+  return SchemeReset(&planner->scheme);
+}
+
+PetscErrorCode PlannerDestroy(Planner **planner)
+{
+  PetscFunctionBegin;
+  PetscCall(DropScheme(*planner));
+  PetscCall(GridDestroy(&(*planner)->scheme.grid));
+  PetscCall(IntegratorReset(&(*planner)->integrator));
+  PetscCall(PetscFree(*planner));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int64_t NewOwner(void)
+{
+  static int64_t latest;
+
+  return ++latest;
+}
+
+PetscErrorCode RequestFromTS(TS ts, Request *request)
+{
+  PetscFunctionBegin;
+  PetscCall(MethodOf(ts, &request->method));
+  PetscCall(TSGetStepNumber(ts, &request->number));
+  PetscCall(TSGetTime(ts, &request->time));
+  PetscCall(TSGetTimeStep(ts, &request->dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlannerUpdateGrid(Planner *planner)
+{
+  Scheme *scheme = &planner->scheme;
+  bool    stale = false;
+
+  PetscFunctionBegin;
+  if (scheme->grid) PetscCall(GridIsStale(scheme->grid, scheme->problem->da, &stale));
+  if (stale) {
+    PetscCall(DropScheme(planner));
+    PetscCall(GridDestroy(&scheme->grid));
+  }
+  if (!scheme->grid) PetscCall(GridCreate(scheme->problem->da, &scheme->grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool IsEdited(const Planner *planner)
+{
+  const Edits *edits = &planner->scheme.problem->edits;
+
+  return edits->scheme != planner->edits.scheme || edits->alpha != planner->edits.alpha;
+}
+
+PetscErrorCode PlannerUpdateScheme(Planner *planner)
+{
+  const Problem *problem = planner->scheme.problem;
+
+  PetscFunctionBegin;
+  PetscCall(PlannerUpdateGrid(planner));
+  if (planner->edits.alpha != problem->edits.alpha) {
+    planner->edits.alpha = problem->edits.alpha;
+    planner->planned = planner->scheme.warned = false;
+    planner->generation++;
+  }
+  if (planner->built && !IsEdited(planner)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DropScheme(planner));
+  PetscCall(SchemeSetUp(&planner->scheme, problem->levelSet.function ? &curvedForm : &boxForm));
+  planner->edits.scheme = problem->edits.scheme;
+  planner->built = true;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlannerUpdate(Planner *planner, const Method *method)
+{
+  bool changed;
+
+  PetscFunctionBegin;
+  PetscCall(IntegratorSetMethod(&planner->integrator, method, &changed));
+  planner->planned &= !changed;
+  planner->generation += changed;
+  for (PetscInt f = 0; changed && planner->built && f < planner->scheme.problem->dof; f++)
+    planner->scheme.choices[f].budget = (Spectrum){0};
+  PetscCall(PlannerUpdateScheme(planner));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool IsPlanned(const Planner *planner, const Request *request)
+{
+  const Step *step = &planner->step;
+
+  return planner->planned && !IsEdited(planner) && planner->owner == request->owner &&
+         step->time == request->time && step->dt == request->dt &&
+         !memcmp(&step->mode, &request->mode, sizeof(Mode));
+}
+
+PetscErrorCode CheckFinite(const Planner *planner, PetscInt number, double time, Vec u,
+                           double *size)
+{
+  const Grid   *grid = planner->scheme.grid;
+  const double *values;
+
+  PetscFunctionBegin;
+  PetscCall(GridCheckVector(grid, u));
+  PetscCall(VecGetArrayRead(u, &values));
+  *size = Largest(LocalRange(grid, grid->points * grid->dof, ArrayView(values)));
+  PetscCall(VecRestoreArrayRead(u, &values));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, size, 1, MPI_DOUBLE, MPI_MAX, grid->comm));
+  PetscCheck(isfinite(*size), grid->comm, PETSC_ERR_FP,
+             "The solution has NaN or Inf at step %" PetscInt_FMT ", time %g", number, time);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetStep(Planner *planner, const Request *request, Vec u)
+{
+  const Problem *problem = planner->scheme.problem;
+
+  PetscFunctionBegin;
+  PetscCall(CheckStepSize(problem->comm, request->dt));
+  if (planner->edits.boundary != problem->edits.boundary && planner->evaluations)
+    planner->boundaryChangedAt = request->number;
+  planner->edits.boundary = problem->edits.boundary;
+  planner->owner = request->owner;
+  planner->step =
+      (Step){.integrator = &planner->integrator,
+             .mode = request->mode,
+             .number = request->number,
+             .time = request->time,
+             .dt = request->dt,
+             .continues = request->number > 0 && request->number != planner->boundaryChangedAt};
+  PetscCall(CheckFinite(planner, request->number, request->time, u, &planner->step.size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlannerBegin(Planner *planner, const Request *request, Vec u)
+{
+  const double *state;
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(planEvent, 0, 0, 0, 0));
+  planner->planned = false;
+  PetscCall(PlannerUpdate(planner, &request->method));
+  PetscCall(SetStep(planner, request, u));
+  const Stage first = StageOf(&planner->step, 0, request->time);
+  PetscCall(VecGetArrayRead(u, &state));
+  PetscCall(planner->scheme.form->begin(&planner->scheme, &first, state));
+  PetscCall(VecRestoreArrayRead(u, &state));
+  planner->planned = true;
+  PetscCall(PetscLogEventEnd(planEvent, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlannerEvaluate(Planner *planner, const Stage *stage, Vec u, Vec f)
+{
+  Scheme       *scheme = &planner->scheme;
+  const double *state;
+  double       *rhs;
+
+  PetscFunctionBegin;
+  PetscCall(GridCheckVector(scheme->grid, u));
+  PetscCall(GridCheckVector(scheme->grid, f));
+  PetscCheck(u != f, scheme->grid->comm, PETSC_ERR_ARG_IDN, "u and f must be different vectors");
+  PetscCall(PetscLogEventBegin(rhsEvent, u, f, 0, 0));
+  PetscCall(VecGetArrayRead(u, &state));
+  PetscCall(VecGetArray(f, &rhs));
+  PetscCall(scheme->form->evaluate(scheme, stage, state, rhs));
+  PetscCall(VecRestoreArray(f, &rhs));
+  PetscCall(VecRestoreArrayRead(u, &state));
+  PetscCall(PetscLogEventEnd(rhsEvent, u, f, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

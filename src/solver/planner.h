@@ -1,0 +1,63 @@
+/* A Molt's scheme, and the plan of its current step. A step begins, has stages, and is then
+   accepted or rejected. Only a new beginning, or a term that outgrows its bound, changes alpha. */
+#ifndef MOLT_SOLVER_PLANNER_H
+#define MOLT_SOLVER_PLANNER_H
+
+#include "forms/form.h"
+#include "problem/handle.h"
+
+/* The step that an evaluation belongs to. */
+typedef struct {
+  Method   method;
+  Mode     mode;
+  PetscInt number;
+  double   time, dt;
+  int64_t  owner; /* the attempt or the Mat that it is for; 0 for a call from outside a step */
+} Request;
+
+struct Planner {
+  Scheme     scheme;
+  Edits      edits; /* that the scheme and the plan have seen */
+  bool       built, planned;
+  Integrator integrator;
+  Step       step;
+  int64_t    owner;
+  int64_t    generation;        /* counts the changes to anything that a plan depends on */
+  int        lastStage;         /* of the calls from outside a step */
+  PetscInt   boundaryChangedAt; /* the step that followed the latest change of a side */
+  PetscInt   evaluations;
+  bool       viewed;
+};
+
+extern PetscLogEvent rhsEvent, planEvent;
+
+PetscErrorCode PlannerCreate(const Problem *problem, Planner **planner);
+PetscErrorCode PlannerDestroy(Planner **planner);
+
+/* A number that no other owner has. */
+int64_t NewOwner(void);
+
+/* The step that a TS would take now. */
+PetscErrorCode RequestFromTS(TS ts, Request *request);
+
+/* ---- Collective ---- */
+
+/* Follow the DMDA's coordinates, the problem too, and the integrator too. */
+PetscErrorCode PlannerUpdateGrid(Planner *planner);
+PetscErrorCode PlannerUpdateScheme(Planner *planner);
+PetscErrorCode PlannerUpdate(Planner *planner, const Method *method);
+
+/* Whether the plan is for this request, and is still good. */
+bool IsPlanned(const Planner *planner, const Request *request);
+
+/* Plans a step that starts from u. */
+PetscErrorCode PlannerBegin(Planner *planner, const Request *request, Vec u);
+
+/* The right-hand side at a stage of the planned step. */
+PetscErrorCode PlannerEvaluate(Planner *planner, const Stage *stage, Vec u, Vec f);
+
+/* max |u|; an error if that is not finite. */
+PetscErrorCode CheckFinite(const Planner *planner, PetscInt number, double time, Vec u,
+                           double *size);
+
+#endif

@@ -1,0 +1,220 @@
+/* The life of a step: attempts, until one is accepted. */
+#include "solver/watch.h"
+
+/* A step below this share of the time has lost most of its digits, and gets nowhere. */
+static const double shortestStep = 1e-10;
+
+/* The solution at the step's start. */
+static PetscErrorCode GetStart(Watch *watch, Vec *start)
+{
+  PetscFunctionBegin;
+  *start = KEPT_START(watch->ts);
+  if (*start) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!watch->start) PetscCall(VecDuplicate(watch->ts->vec_sol, &watch->start));
+  *start = watch->start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KeepStart(Watch *watch)
+{
+  Vec start;
+
+  PetscFunctionBegin;
+  PetscCall(GetStart(watch, &start));
+  if (start == watch->start) PetscCall(VecCopy(watch->ts->vec_sol, start));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReturnToStart(Watch *watch)
+{
+  Vec start;
+
+  PetscFunctionBegin;
+  PetscCall(GetStart(watch, &start));
+  PetscCall(VecCopy(start, watch->ts->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RollBack(TS ts)
+{
+  Watch *watch;
+
+  PetscFunctionBegin;
+  PetscCall(GetWatch(ts, &watch));
+  if (watch->rollBack) PetscCall(watch->rollBack(ts));
+  PetscCall(ReturnToStart(watch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Some methods take their first stage from the last step, whose kernels suit only its own dt. */
+static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
+{
+  Planner *planner = watch->molt->planner;
+  bool same = watch->ts->time_step == watch->past.dt && !watch->attempt.shared && IsInUse(watch);
+
+  PetscFunctionBegin;
+  if (strcmp(method->type, TSRK) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (same) PetscCall(PlannerUpdate(planner, method));
+  same &= planner->generation == watch->past.generation;
+  if (!same) PetscCall(TSRestartStep(watch->ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunIntegrator(Watch *watch, const Method *method)
+{
+  Vec start;
+
+  PetscFunctionBegin;
+  PetscCall(GetStart(watch, &start));
+  if (!strcmp(method->type, TSSSP) && !strcmp(method->subtype, TSSSPRK104)) {
+    for (int i = 0; i < 2; i++)
+      if (!watch->work[i]) PetscCall(VecDuplicate(start, &watch->work[i]));
+    PetscCall(StepRK104(watch->ts, watch->work, start));
+  } else {
+    PetscCall(KeepStart(watch));
+    PetscCall(watch->step(watch->ts));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The integrator gives up at its first rejection, so that each attempt is planned afresh. */
+static PetscErrorCode MakeAttempt(Watch *watch, const Method *method)
+{
+  TS             ts = watch->ts;
+  const PetscInt mostRejections = ts->max_reject;
+
+  PetscFunctionBegin;
+  watch->attempt = (Attempt){.id = NewOwner(), .stage = -1};
+  PetscCall(ReplaceHooks(watch));
+  watch->phase = IN_ATTEMPT;
+  ts->max_reject = 0;
+  const PetscErrorCode error = RunIntegrator(watch, method);
+  ts->max_reject = mostRejections;
+  watch->phase = BETWEEN_STEPS;
+  PetscCall(RestoreHooks(watch));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Goes back to the start with a shorter dt, and clears the TS's reason unless it is time to stop.
+ */
+static PetscErrorCode Reject(Watch *watch, double dt, PetscInt rejections)
+{
+  TS ts = watch->ts;
+
+  PetscFunctionBegin;
+  PetscCall(ReturnToStart(watch));
+  PetscCall(TSRestartStep(ts));
+  if (watch->attempt.nextDt > 0) ts->time_step = watch->attempt.nextDt;
+  else if (ts->time_step == dt) ts->time_step *= ts->adapt->scale_solve_failed;
+  if ((ts->max_reject < 0 || rejections <= ts->max_reject) &&
+      ts->time_step > shortestStep * fabs(ts->ptime))
+    ts->reason = TS_CONVERGED_ITERATING;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The next step's plan would find NaN, but the last step has none after it. */
+static PetscErrorCode Accept(Watch *watch, double dt)
+{
+  const Planner *planner = watch->molt->planner;
+  TS             ts = watch->ts;
+  double         size;
+
+  PetscFunctionBegin;
+  watch->past = (Past){.dt = dt, .nextDt = ts->time_step, .generation = planner->generation};
+  if (planner->scheme.grid && (ts->ptime >= ts->max_time || ts->steps + 1 >= ts->max_steps))
+    PetscCall(CheckFinite(planner, ts->steps + 1, ts->ptime, ts->vec_sol, &size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeAttempts(Watch *watch)
+{
+  TS             ts = watch->ts;
+  const PetscInt rejectedBefore = ts->reject;
+  Method         method;
+
+  PetscFunctionBegin;
+  watch->stepChosen = false;
+  PetscCall(MethodOf(ts, &method));
+  PetscCall(RestartIfReplanned(watch, &method));
+  for (PetscInt rejections = 1; ts->reason == TS_CONVERGED_ITERATING; rejections++) {
+    const double dt = ts->time_step;
+
+    PetscCall(MakeAttempt(watch, &method));
+    if (ts->reason != TS_DIVERGED_STEP_REJECTED) {
+      if (ts->reason >= 0) PetscCall(Accept(watch, dt));
+      break;
+    }
+    ts->reject = rejectedBefore + rejections;
+    PetscCall(Reject(watch, dt, rejections));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeStep(TS ts)
+{
+  Watch *watch;
+
+  PetscFunctionBegin;
+  PetscCall(GetWatch(ts, &watch));
+  PetscCall(ChooseStep(watch));
+  PetscCall(TakeAttempts(watch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Called from the adaptor of an empty step, whose integrator will then advance the time by dt, and
+   fit the next step to the final time. */
+static PetscErrorCode Retake(Watch *watch, PetscReal *nextDt)
+{
+  TS                           ts = watch->ts;
+  const TSExactFinalTimeOption finalTime = ts->exact_final_time;
+  const double                 time = ts->ptime;
+  PetscBool                    isSSP;
+
+  PetscFunctionBegin;
+  watch->phase = BETWEEN_STEPS;
+  watch->molt->planner->evaluations = watch->firstEvaluations;
+  ts->time_step = watch->firstDt;
+  PetscCall(RestoreHooks(watch));
+  PetscCall(ReturnToStart(watch));
+  PetscCall(TSRestartStep(ts));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSSSP, &isSSP));
+  if (isSSP) PetscUseTypeMethod(ts, reset); /* frees work vectors that may not be used again */
+  PetscCall(ChooseStep(watch));
+  ts->exact_final_time = TS_EXACTFINALTIME_STEPOVER;
+  const PetscErrorCode error = TakeAttempts(watch);
+  ts->exact_final_time = finalTime;
+  PetscCall(error);
+  *nextDt = ts->time_step;
+  ts->time_step = ts->reason < 0 ? 0 : watch->past.dt;
+  ts->ptime = time;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void TakeOverSteps(Watch *watch)
+{
+  TS ts = watch->ts;
+
+  if (!ts->ops->step || ts->ops->step == TakeStep) return;
+  watch->step = ts->ops->step;
+  watch->rollBack = ts->ops->rollback;
+  watch->retake = Retake;
+  ts->ops->step = TakeStep;
+  ts->ops->rollback = RollBack;
+}
+
+PetscErrorCode TakeOverUnderway(Watch *watch)
+{
+  TS         ts = watch->ts;
+  const bool mayBeUnderway = ts->ops->step != TakeStep && ts->setupcalled;
+
+  PetscFunctionBegin;
+  TakeOverSteps(watch);
+  if (!mayBeUnderway) PetscFunctionReturn(PETSC_SUCCESS);
+  watch->phase = UNSURE;
+  watch->firstDt = ts->time_step;
+  watch->firstEvaluations = watch->molt->planner->evaluations;
+  PetscCall(KeepStart(watch));
+  PetscCall(ReplaceHooks(watch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,112 @@
+/* What a Molt says of itself. */
+#include "operator/shell.h"
+#include "solver/planner.h"
+
+static PetscErrorCode ViewBoundary(const Planner *planner, PetscInt field, int side,
+                                   PetscViewer viewer)
+{
+  const Scheme   *scheme = &planner->scheme;
+  const Boundary *boundary = &scheme->problem->fields[field].boundary[side];
+  char            robin[64] = "", data[64] = "", treatment[128] = "";
+
+  PetscFunctionBegin;
+  if (boundary->type == MOLT_BC_ROBIN)
+    PetscCall(PetscSNPrintf(robin, sizeof robin, " with a = %g and b = %g", boundary->robin[0],
+                            boundary->robin[1]));
+  if (boundary->data.function) PetscCall(PetscStrncpy(data, ", data g(x, t)", sizeof data));
+  else if (boundary->type != MOLT_BC_OUTFLOW && boundary->type != MOLT_BC_PERIODIC)
+    PetscCall(PetscSNPrintf(data, sizeof data, ", data %g", boundary->constant));
+  if (planner->built && scheme->form->viewSide)
+    PetscCall(scheme->form->viewSide(scheme, field, side, treatment, sizeof treatment));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "side %s: %s%s%s%s\n", sideNames[side],
+                                   boundaryNames[boundary->type], robin, data, treatment));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewChoices(const Choices *choices, PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  for (int kind = FIRST; kind < KINDS; kind++)
+    for (int d = 0; d < AXES; d++) {
+      const Choice *choice = &choices->of[kind][d];
+      const char    axis = "xyz"[d];
+
+      if (!choice->order) continue;
+      PetscCall(PetscViewerASCIIPrintf(viewer,
+                                       "%s derivative in %c: k = %d, alpha = %g, beta = %g (%s)\n",
+                                       kind == FIRST ? "first" : "second", axis, choice->order,
+                                       choice->alpha, choice->beta, choice->reason));
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewField(const Planner *planner, PetscInt field, PetscViewer viewer)
+{
+  const Problem *problem = planner->scheme.problem;
+  const PetscInt rateOf = DescribeEquation(problem, field).rateOf;
+
+  PetscFunctionBegin;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "field %d:\n", (int)field));
+  PetscCall(PetscViewerASCIIPushTab(viewer));
+  if (rateOf != NO_FIELD)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "u_t of field %d\n", (int)rateOf));
+  PetscCall(ViewTerms(&problem->fields[field], viewer));
+  for (int side = 0; side < 2 * problem->dim && rateOf == NO_FIELD; side++)
+    PetscCall(ViewBoundary(planner, field, side, viewer));
+  if (planner->built) PetscCall(ViewChoices(&planner->scheme.choices[field], viewer));
+  PetscCall(PetscViewerASCIIPopTab(viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltView(Molt molt, PetscViewer viewer)
+{
+  PetscBool isText;
+
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  const Planner *planner = molt->planner;
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(MoltComm(molt), &viewer));
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &isText));
+  PetscCheck(isText, MoltComm(molt), PETSC_ERR_SUP, "A Molt can be viewed only as text");
+  PetscCall(PetscObjectPrintClassNamePrefixType((PetscObject)molt, viewer));
+  PetscCall(PetscViewerASCIIPushTab(viewer));
+  if (planner->planned)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "integrator %s, of order %d; dt = %g; %s kernels\n",
+                                     planner->integrator.name, planner->integrator.order,
+                                     planner->step.dt, planner->scheme.grid->kernels->name));
+  if (molt->problem.levelSet.function)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "domain: where the level set is negative\n"));
+  for (PetscInt f = 0; f < molt->problem.dof; f++) PetscCall(ViewField(planner, f, viewer));
+  PetscCall(PetscViewerASCIIPopTab(viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm term, PetscInt axis,
+                                 PetscInt *k, PetscReal *alpha, PetscReal *beta)
+{
+  Choice choice = {0};
+  Field *first = NULL, *end = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(SelectFields(molt, field, &first, &end));
+  PetscCall(CheckAxis(molt, axis));
+  if (molt->planner->built) {
+    const Choices *choices = &molt->planner->scheme.choices[first - molt->problem.fields];
+
+    if (term == MOLT_TERM_ADVECTION) choice = choices->of[FIRST][axis];
+    if (term == (IsWave(choices->equation) ? MOLT_TERM_WAVE : MOLT_TERM_DIFFUSION))
+      choice = choices->of[SECOND][axis];
+  }
+  if (k) *k = choice.order;
+  if (alpha) *alpha = choice.alpha;
+  if (beta) *beta = choice.beta;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltGetRHSCount(Molt molt, PetscInt *count)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  *count = molt->planner->evaluations;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
