@@ -2,10 +2,10 @@
 
    A Molt object holds, for each field of the DMDA, any subset of
 
-     u_t + v.grad u + H(x,t,grad u) + div f(u) = q lap u + lap g(u) + s(x,t,u)
+     c u_t + v.grad u + div(w u) + H(x,t,grad u) + div f(u) = div(A grad u) + lap g(u) + s(x,t,u)
 
-   or the wave equation u_tt = c^2 lap u + s, and becomes the right-hand side of an explicit TS
-   that is stable at any time step. Functions are logically collective unless marked otherwise.
+   or the wave equation u_tt = c^2 lap u + s, and becomes the right-hand side of a TS that is stable
+   at any time step. Functions are logically collective unless marked otherwise.
    Callbacks receive a batch of n points; x[d][i] is coordinate d of point i. */
 #ifndef MOLT_H
 #define MOLT_H
@@ -36,14 +36,18 @@ typedef struct _p_Molt *Molt;
    It takes diffusion to a given error in fewer evaluations than rk104, but it is not SSP. */
 #define MOLT_TSDIFFUSIVE "diffusive"
 
+/* A value that Molt adds to -pc_type: the residual form's own stage solver. */
+#define MOLT_PC "molt"
+
 typedef enum {
-  MOLT_SIDE_ALL = -1, /* every side that is not periodic */
+  MOLT_SIDE_ALL = -1, /* every side of the box that is not periodic */
   MOLT_SIDE_XLO,
   MOLT_SIDE_XHI,
   MOLT_SIDE_YLO,
   MOLT_SIDE_YHI,
   MOLT_SIDE_ZLO,
-  MOLT_SIDE_ZHI
+  MOLT_SIDE_ZHI,
+  MOLT_SIDE_CURVE /* the edge of MoltSetGeometry()'s shape */
 } MoltSide;
 
 /* n is the outward normal. Without diffusion or waves, data counts only where the flow enters. */
@@ -52,8 +56,38 @@ typedef enum {
   MOLT_BC_NEUMANN,   /* du/dn = g */
   MOLT_BC_ROBIN,     /* a u + b du/dn = g */
   MOLT_BC_OUTFLOW,   /* no data: nothing flows in, and nothing diffuses through */
-  MOLT_BC_PERIODIC   /* must agree with the DMDA */
+  MOLT_BC_PERIODIC,  /* must agree with the DMDA */
+  MOLT_BC_FLUX /* (A grad u + grad g(u) - w u - f(u)) . n = g, the whole flux into the domain */
 } MoltBoundaryType;
+
+typedef enum {
+  MOLT_FORM_DEFAULT,    /* the derivative form if it can take the equation and the integrator */
+  MOLT_FORM_DERIVATIVE, /* a kernel on each derivative: high order, for waves, flows and shocks */
+  MOLT_FORM_RESIDUAL    /* kernels on the whole right-hand side: any medium, stiff sources, and
+                           steady states that do not depend on dt */
+} MoltFormType;
+
+/* How the residual form inverts 1 - tau J. */
+typedef enum {
+  MOLT_STAGE_SOLVER_DEFAULT,  /* the kernels, and multigrid in the steps where they fall short */
+  MOLT_STAGE_SOLVER_KERNELS,  /* one solve along each axis */
+  MOLT_STAGE_SOLVER_MULTIGRID /* a KSP with the prefix -molt_ */
+} MoltStageSolverType;
+
+/* Components of vectors and tensors are physical ones, along the unit vectors. */
+typedef enum {
+  MOLT_COORDINATES_CARTESIAN,
+  MOLT_COORDINATES_CYLINDRICAL, /* x = r, and in 2D y = z */
+  MOLT_COORDINATES_POLAR,       /* x = r, y = theta, and in 3D z */
+  MOLT_COORDINATES_SPHERICAL    /* x = r, in 1D */
+} MoltCoordinatesType;
+
+/* What a coefficient may depend on, as a sum. Molt evaluates it no more often than that needs. */
+enum {
+  MOLT_DEPENDS_ON_X = 1,
+  MOLT_DEPENDS_ON_T = 2,
+  MOLT_DEPENDS_ON_U = 4
+};
 
 typedef enum {
   MOLT_QUADRATURE_DEFAULT, /* WENO or ENO for fluxes and Hamiltonians, otherwise linear */
@@ -136,6 +170,23 @@ MOLT_EXTERN PetscErrorCode MoltView(Molt molt, PetscViewer viewer);
 /* q lap u, q >= 0. */
 MOLT_EXTERN PetscErrorCode MoltSetDiffusion(Molt molt, PetscInt field, PetscReal q);
 
+/* div(a grad u) with a(x, t, u) >= 0, which may jump. It replaces q, and NULL removes it. */
+MOLT_EXTERN PetscErrorCode MoltSetDiffusionFunction(Molt molt, PetscInt field, MoltSourceFn *a,
+                                                    PetscInt dependsOn, void *ctx);
+
+/* One entry, and its mirror image, of the positive semi-definite A in div(A grad u). A diagonal
+   entry that is not set is a or q, and any other is zero. NULL unsets it. */
+MOLT_EXTERN PetscErrorCode MoltSetDiffusionTensor(Molt molt, PetscInt field, PetscInt row,
+                                                  PetscInt column, MoltSourceFn *entry,
+                                                  PetscInt dependsOn, void *ctx);
+
+/* c(x) > 0 in c u_t, which may jump; it is called with t = 0. NULL means 1. */
+MOLT_EXTERN PetscErrorCode MoltSetCapacity(Molt molt, PetscInt field, MoltPointFn *c, void *ctx);
+
+/* A component of w(x, t, u) in div(w u). NULL removes it. */
+MOLT_EXTERN PetscErrorCode MoltSetDrift(Molt molt, PetscInt field, PetscInt axis, MoltSourceFn *w,
+                                        PetscInt dependsOn, void *ctx);
+
 /* lap g(u), with g non-decreasing. NULL removes the term. */
 MOLT_EXTERN PetscErrorCode MoltSetNonlinearDiffusion(Molt molt, PetscInt field, MoltStateFn *g,
                                                      void *ctx);
@@ -159,7 +210,8 @@ MOLT_EXTERN PetscErrorCode MoltSetHamiltonian(Molt molt, PetscInt field, MoltHam
    are set on field. */
 MOLT_EXTERN PetscErrorCode MoltSetWave(Molt molt, PetscInt field, PetscInt rateField, PetscReal c);
 
-/* s(x, t, u). It is integrated explicitly, so a stiff source still limits dt. NULL removes it. */
+/* s(x, t, u). A stiff one limits dt in the derivative form, but not in the residual form. NULL
+   removes it. */
 MOLT_EXTERN PetscErrorCode MoltSetSource(Molt molt, PetscInt field, MoltSourceFn *s, void *ctx);
 
 /* A source that does not depend on u, added to the one above. Prefer it where it applies: the
@@ -187,6 +239,10 @@ MOLT_EXTERN PetscErrorCode MoltSetBoundary(Molt molt, PetscInt field, MoltSide s
 MOLT_EXTERN PetscErrorCode MoltSetBoundaryConstant(Molt molt, PetscInt field, MoltSide side,
                                                    MoltBoundaryType type, PetscScalar g);
 
+/* Makes a side MOLT_BC_FLUX, with a flux g(x, t, u) that depends on the solution there. */
+MOLT_EXTERN PetscErrorCode MoltSetBoundaryFlux(Molt molt, PetscInt field, MoltSide side,
+                                               MoltSourceFn *g, void *ctx);
+
 /* Sets a and b for MOLT_BC_ROBIN. They are not both zero, nor of opposite sign. Default 1, 1. */
 MOLT_EXTERN PetscErrorCode MoltSetBoundaryRobin(Molt molt, PetscInt field, MoltSide side,
                                                 PetscReal a, PetscReal b);
@@ -195,19 +251,43 @@ MOLT_EXTERN PetscErrorCode MoltSetBoundaryRobin(Molt molt, PetscInt field, MoltS
 MOLT_EXTERN PetscErrorCode MoltSetBoundaryDerivatives(Molt molt, PetscInt field, MoltSide side,
                                                       MoltDerivativeFn *derivative, void *ctx);
 
-/* ---- Curved domains ---- */
+/* ---- The domain ---- */
+
+/* A side at r = 0 takes no condition, and ignores one. Default Cartesian. */
+MOLT_EXTERN PetscErrorCode MoltSetCoordinateSystem(Molt molt, MoltCoordinatesType type);
 
 /* Solves only where levelSet is negative; it is called with t = 0. NULL restores the box. */
 MOLT_EXTERN PetscErrorCode MoltSetGeometry(Molt molt, MoltPointFn *levelSet, void *ctx);
 
-/* Dirichlet data on the level set's zero set. NULL, the default, means zero. */
+/* MoltSetBoundary() for Dirichlet data on MOLT_SIDE_CURVE. NULL, the default, means zero. */
 MOLT_EXTERN PetscErrorCode MoltSetGeometryBoundary(Molt molt, PetscInt field, MoltPointFn *g,
                                                    void *ctx);
 
-/* Fills a global vector with 1 at the nodes in the domain and 0 elsewhere. Collective. */
+/* Fills a global vector with 1 at the nodes in the domain and 0 elsewhere. Unless its curve is
+   Dirichlet, a field has every node whose cell meets the shape, some just outside it. Collective. */
 MOLT_EXTERN PetscErrorCode MoltGetMask(Molt molt, Vec mask);
 
+/* Fills a global vector with the length, area or volume that each node stands for, and 0 outside the
+   domain. The sum of these times c u is what a closed domain keeps. Collective. */
+MOLT_EXTERN PetscErrorCode MoltGetVolumes(Molt molt, Vec volumes);
+
 /* ---- The scheme. The defaults are accurate and stable; PETSC_DECIDE restores a number's ---- */
+
+/* -molt_form */
+MOLT_EXTERN PetscErrorCode MoltSetForm(Molt molt, MoltFormType form);
+
+/* The form that the equation takes, with the integrator of the latest step. Not collective. */
+MOLT_EXTERN PetscErrorCode MoltGetForm(Molt molt, MoltFormType *form);
+
+/* The residual form's order in space: 2, the default, which is monotone, or 4, for smooth media on a
+   Cartesian box. Setting it makes the residual form the default. -molt_stencil_order */
+MOLT_EXTERN PetscErrorCode MoltSetStencilOrder(Molt molt, PetscInt order);
+
+/* -molt_stage_solver */
+MOLT_EXTERN PetscErrorCode MoltSetStageSolver(Molt molt, MoltStageSolverType type);
+
+/* How many accepted steps have been handed to multigrid. Not collective. */
+MOLT_EXTERN PetscErrorCode MoltGetMultigridSteps(Molt molt, PetscInt *count);
 
 /* The number of levels k: 1..3 for first derivatives, 1..6 for second. -molt_order */
 MOLT_EXTERN PetscErrorCode MoltSetOrder(Molt molt, PetscInt k);
@@ -249,11 +329,13 @@ MOLT_EXTERN PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm
    Where u disagrees with its Dirichlet data, the right-hand side writes the data into u's array,
    and puts u back before it returns. So that array must not be in read-only memory. */
 
-/* Creates a TS that solves the equation: ssp, rk104, matchstep, no adaptivity. Collective. */
+/* Creates a TS that solves the equation as it stands, with matchstep and no adaptivity: ssp with
+   rk104 for the derivative form, and rosw with MOLT_PC for the residual form. Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreateTS(Molt molt, TS *ts);
 
-/* Makes the equation the right-hand side of an explicit TS, whose type it leaves alone.
-   Collective. */
+/* Makes the equation the right-hand side of a TS, whose type it leaves alone. An implicit one needs
+   the residual form, and gets its Jacobian too: a MatShell for MOLT_PC, and an assembled matrix for
+   any other PC. Collective. */
 MOLT_EXTERN PetscErrorCode MoltAttachTS(Molt molt, TS ts);
 
 /* For an application's own RHS function. On entry f holds the application's terms; Molt adds its
