@@ -19,6 +19,12 @@
   #define SHELL_OPERATION(function) ((PetscErrorCodeFn *)(function))
 #endif
 
+#if PETSC_VERSION_LT(3, 22, 0)
+typedef size_t SegBufferCount;
+#else
+typedef PetscCount SegBufferCount;
+#endif
+
 /* For code that has petsc/private/tsimpl.h: the TS's own copy of the solution at the step's start,
    and whether its event handler is choosing the steps. */
 #if PETSC_VERSION_LT(3, 21, 0)

@@ -1,19 +1,6 @@
 #include "boundary/side.h"
 #include "grid/face.h"
 
-/* Sets a and b, and returns the factor on g that goes with them. */
-static double Normalise(Side *side)
-{
-  const Boundary *boundary = side->boundary;
-
-  side->a = boundary->type == MOLT_BC_DIRICHLET;
-  side->b = !side->a;
-  if (boundary->type != MOLT_BC_ROBIN) return 1;
-  side->b = boundary->robin[1] != 0;
-  side->a = side->b != 0 ? boundary->robin[0] / boundary->robin[1] : 1;
-  return 1 / boundary->robin[side->b != 0];
-}
-
 /* In 3D the sides are a good part of the memory, so each has only the arrays that it will use. */
 PetscErrorCode SideCreate(Grid *grid, const Field *field, int number, SideNeeds needs,
                           Side **result)
@@ -30,8 +17,12 @@ PetscErrorCode SideCreate(Grid *grid, const Field *field, int number, SideNeeds 
                  .boundary = &field->boundary[number],
                  .lines = AxisOwnsEnd(axis, number % 2) ? axis->lines : 0,
                  .diffuses = needs.diffuses};
+  side->b = !IsDirichletCondition(side->boundary);
+  side->a = side->boundary->type == MOLT_BC_ROBIN && side->b != 0
+                ? side->boundary->robin[0] / side->boundary->robin[1]
+                : 1 - side->b;
   const Places places = {.grid = grid, .count = side->lines, .side = number};
-  PetscCall(TraceSetUp(&side->trace, places, field, Normalise(side), needs.parts));
+  PetscCall(TraceSetUp(&side->trace, places, field, DataScale(side->boundary), needs.parts));
   PetscCall(PetscMalloc1(side->lines, &side->point));
   for (PetscInt l = 0; l < side->lines; l++) side->point[l] = FacePoint(axis, side->end, l);
   if (needs.flows) PetscCall(PetscCalloc1(side->lines, &side->inflow));
@@ -92,7 +83,7 @@ void SidesUpdatePins(Side *const sides[SIDES])
     Side *side = sides[s];
 
     for (PetscInt l = 0; side && l < side->pins.count; l++)
-      side->pins.pinned[l] = (side->diffuses || side->inflow[l] > 0) &&
+      side->pins.pinned[l] = (side->diffuses || (side->inflow && side->inflow[l] > 0)) &&
                              !PinnedLater(sides, side->direction, side->point[l]);
   }
 }
@@ -115,6 +106,23 @@ void SidesRelease(Side *const sides[SIDES], View u)
 {
   for (int s = SIDES - 1; s >= 0; s--)
     if (sides[s]) PinsRelease(&sides[s]->pins, u);
+}
+
+PetscErrorCode SidesImpose(Side *const sides[SIDES], double time, View u)
+{
+  PetscFunctionBegin;
+  for (int s = 0; s < SIDES; s++)
+    for (PetscInt first = 0; sides[s] && first < sides[s]->pins.count; first += POINT_BATCH) {
+      Side      *side = sides[s];
+      PointBatch batch;
+      double     g[POINT_BATCH];
+
+      FacePoints(side->trace.places.grid, side->axis, side->end, first, &batch);
+      PetscCall(EvaluateSideData(batch.count, time, batch.x, g, &side->trace.data));
+      for (PetscInt i = 0; i < batch.count; i++)
+        if (side->pins.pinned[first + i]) u.values[side->point[first + i] * u.stride] = g[i];
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SidesSetRates(Side *const sides[SIDES], const Stage *stage, double rhs[])

@@ -42,6 +42,9 @@ void           SidesEnterStage(Side *const sides[SIDES], const Stage *stage);
 /* Decides which nodes the Dirichlet data pins, from each side's inflow. */
 void SidesUpdatePins(Side *const sides[SIDES]);
 
+/* Gives the pins their data at a time. */
+PetscErrorCode SidesImpose(Side *const sides[SIDES], double time, View u);
+
 /* As for one set of pins. */
 bool           SidesAgree(Side *const sides[SIDES], View u, double tolerance);
 void           SidesHold(Side *const sides[SIDES], View u);

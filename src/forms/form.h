@@ -7,18 +7,28 @@
 
 typedef struct Scheme Scheme;
 
-/* All but viewSide are collective. `state` and `rhs` have the local values of all fields. */
+/* Those that return an error code are collective, but for the views. `state` and `rhs` have the
+ * local values of all fields. */
 typedef struct {
   /* Checks that the form can take the equations, and sets scheme->data. */
   PetscErrorCode (*create)(Scheme *scheme);
   PetscErrorCode (*destroy)(Scheme *scheme);
   /* Plans the step whose first stage this is. */
   PetscErrorCode (*begin)(Scheme *scheme, const Stage *stage, const double state[]);
+  /* Optional. Then changes the solution that the step starts from, if need be. */
+  PetscErrorCode (*prepare)(Scheme *scheme, double state[], bool *changed);
   PetscErrorCode (*evaluate)(Scheme *scheme, const Stage *stage, const double state[],
                              double rhs[]);
+  /* Optional. Whether the attempt must be made again, with the same dt. */
+  bool (*retakes)(Scheme *scheme);
+  /* Optional. Has the last word on the result of a step. */
+  PetscErrorCode (*accept)(Scheme *scheme, const double start[], double state[]);
+  /* Optional. Each node's volume, if that is not the trapezoid rule's. */
+  void (*weigh)(const Scheme *scheme, double volumes[]);
   /* Optional. Zeroes the entries of nodes outside the domain. */
   void (*mask)(const Scheme *scheme, double values[]);
-  /* Optional. What -molt_view adds to a side's line. */
+  /* Optional. What -molt_view adds to the whole, and to a side's line. */
+  PetscErrorCode (*view)(const Scheme *scheme, PetscViewer viewer);
   PetscErrorCode (*viewSide)(const Scheme *scheme, PetscInt field, int side, char text[],
                              size_t size);
 } FormType;
@@ -34,8 +44,11 @@ struct Scheme {
   bool            warned;
 };
 
-/* The derivative form, on a box and inside a level set. */
-extern const FormType boxForm, curvedForm;
+/* The derivative form, on a box and inside a level set, and the residual form. */
+extern const FormType boxForm, curvedForm, residualForm;
+
+/* The form for a problem, and what the derivative form cannot take: NULL if there is nothing. */
+const FormType *ChooseForm(const Problem *problem, bool isImplicit, const char **obstacle);
 
 /* The scheme has its problem and its grid. Collective. */
 PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form);

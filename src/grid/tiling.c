@@ -56,20 +56,16 @@ static void LayOut(Tiling *tiling)
   }
 }
 
-PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays)
+static PetscErrorCode SetUp(Tiling *tiling, Grid *grid, int direction, int arrays, bool mayFold)
 {
   const Axis *axis = &grid->axis[direction];
 
   PetscFunctionBegin;
-  PetscCheck(axis->line.count >= STENCIL, grid->comm, PETSC_ERR_ARG_SIZ,
-             "The grid is too small for the stencil: the %c axis has %" PetscInt_FMT
-             " points and needs at least %d",
-             axis->name, axis->line.count, STENCIL);
   tiling->grid = grid;
   tiling->axis = axis;
   tiling->arrays = arrays;
-  tiling->folded = axis->lines < FOLD_BELOW_LINES && !axis->line.x &&
-                   axis->line.count / axis->size >= FOLD_FROM_ROWS;
+  tiling->folded =
+      axis->lines < FOLD_BELOW_LINES && mayFold && axis->line.count / axis->size >= FOLD_FROM_ROWS;
   for (int r = 0; r < axis->size; r++)
     tiling->folded &= axis->starts[r + 1] - axis->starts[r] >= GHOSTS * MAX_PIECES;
   if (tiling->folded) {
@@ -91,6 +87,25 @@ PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays
   LayOut(tiling);
   PetscCall(PetscMalloc1(tiling->loadTiles, &tiling->map));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The pieces of a folded line share one rule. */
+PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays)
+{
+  const Axis *axis = &grid->axis[direction];
+
+  PetscFunctionBegin;
+  PetscCheck(axis->line.count >= STENCIL, grid->comm, PETSC_ERR_ARG_SIZ,
+             "The grid is too small for the stencil: the %c axis has %" PetscInt_FMT
+             " points and needs at least %d",
+             axis->name, axis->line.count, STENCIL);
+  PetscCall(SetUp(tiling, grid, direction, arrays, !axis->line.x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TilingSetUpPointwise(Tiling *tiling, Grid *grid, int direction, int arrays)
+{
+  return SetUp(tiling, grid, direction, arrays, true);
 }
 
 PetscErrorCode TilingReset(Tiling *tiling)

@@ -45,6 +45,9 @@ typedef struct {
 } Target;
 
 PetscErrorCode TilingSetUp(Tiling *tiling, Grid *grid, int direction, int arrays);
+
+/* The same for sweeps that have no stencil, and coefficients of their own at each point. */
+PetscErrorCode TilingSetUpPointwise(Tiling *tiling, Grid *grid, int direction, int arrays);
 PetscErrorCode TilingReset(Tiling *tiling);
 
 /* Passes the lines that meet a slab through the levels. out takes the slab's points alone, and

@@ -2,17 +2,19 @@
 #include <string.h>
 
 #define DEFINE_KERNELS(isa)                                                                        \
-  extern const SweepKernels    sweeps_##isa;                                                       \
-  extern const CompactKernels  compact_##isa;                                                      \
-  extern const WenoKernels     weno_##isa;                                                         \
-  extern const TransferKernels transfers_##isa;                                                    \
-  extern const SegmentKernels  segments_##isa;                                                     \
-  static const Kernels         isa = {.name = #isa,                                                \
-                                      .sweeps = &sweeps_##isa,                                     \
-                                      .compact = &compact_##isa,                                   \
-                                      .weno = &weno_##isa,                                         \
-                                      .transfers = &transfers_##isa,                               \
-                                      .segments = &segments_##isa}
+  extern const SweepKernels       sweeps_##isa;                                                    \
+  extern const CompactKernels     compact_##isa;                                                   \
+  extern const WenoKernels        weno_##isa;                                                      \
+  extern const TransferKernels    transfers_##isa;                                                 \
+  extern const SegmentKernels     segments_##isa;                                                  \
+  extern const TridiagonalKernels tridiagonal_##isa;                                               \
+  static const Kernels            isa = {.name = #isa,                                             \
+                                         .sweeps = &sweeps_##isa,                                  \
+                                         .compact = &compact_##isa,                                \
+                                         .weno = &weno_##isa,                                      \
+                                         .transfers = &transfers_##isa,                            \
+                                         .segments = &segments_##isa,                              \
+                                         .tridiagonal = &tridiagonal_##isa}
 
 DEFINE_KERNELS(portable);
 

@@ -104,17 +104,37 @@ typedef struct {
                    double y[]);
 } SegmentKernels;
 
+/* A tile of the matrix in operator/tridiagonal.h: l, m and u. Once it is factored, a solve is
+   t_i = middle_i r_i + lower_i t_(i-1), and then y_i = t_i + upper_i y_(i+1). */
+typedef struct {
+  Row *lower, *middle, *upper;
+} TridiagonalRows;
+
+/* `passing` takes the carry that leaves a piece from none, and the decay of one across it. */
+typedef struct {
+  /* The piece's Moebius map, before it is factored. */
+  void (*compose)(PetscInt rows, TridiagonalRows matrix, Row map[4]);
+  void (*factor)(PetscInt rows, TridiagonalRows matrix, const Row *incoming);
+  /* What the forward sweep will pass on. */
+  void (*lookAhead)(PetscInt rows, TridiagonalRows factors, const Row *r, Row passing[2]);
+  /* Also finds what the backward sweep will pass on, if that is wanted. */
+  void (*forward)(PetscInt rows, TridiagonalRows factors, const Row *r, const Row *incoming, Row *t,
+                  Row passing[2]);
+  void (*backward)(PetscInt rows, TridiagonalRows factors, const Row *incoming, Row *t);
+} TridiagonalKernels;
+
 enum {
   MATRIX_PADDING = 8 /* the widest vector */
 };
 
 typedef struct {
-  const char            *name;
-  const SweepKernels    *sweeps;
-  const CompactKernels  *compact;
-  const WenoKernels     *weno;
-  const TransferKernels *transfers;
-  const SegmentKernels  *segments;
+  const char               *name;
+  const SweepKernels       *sweeps;
+  const CompactKernels     *compact;
+  const WenoKernels        *weno;
+  const TransferKernels    *transfers;
+  const SegmentKernels     *segments;
+  const TridiagonalKernels *tridiagonal;
 } Kernels;
 
 /* The widest kernels that this processor runs, or the named ones; NULL if it cannot run those. */

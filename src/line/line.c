@@ -8,7 +8,7 @@ static const double negligibleDepth = 230;
 
 double LinePoint(const Line *line, PetscInt i)
 {
-  const PetscInt last = line->count - 1, span = STENCIL - 1;
+  const PetscInt last = line->count - 1, span = PetscMin(STENCIL - 1, last);
   const double  *x = line->x;
 
   if (!x)

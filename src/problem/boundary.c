@@ -2,7 +2,31 @@
 #include "problem/handle.h"
 #include "operator/shell.h"
 
-const char *const boundaryNames[] = {"Dirichlet", "Neumann", "Robin", "outflow", "periodic"};
+const char *const boundaryNames[] = {"Dirichlet", "Neumann",  "Robin",
+                                     "outflow",   "periodic", "flux"};
+
+const char *SideName(int side)
+{
+  return side == CURVED_SIDE ? "curve" : sideNames[side];
+}
+
+bool IsDirichletCondition(const Boundary *boundary)
+{
+  return boundary->type == MOLT_BC_DIRICHLET ||
+         (boundary->type == MOLT_BC_ROBIN && boundary->robin[1] == 0);
+}
+
+double DataScale(const Boundary *boundary)
+{
+  return boundary->type == MOLT_BC_ROBIN ? 1 / boundary->robin[boundary->robin[1] != 0] : 1;
+}
+
+bool HasBoundaryFlux(const Field *field)
+{
+  for (int side = 0; side <= CURVED_SIDE; side++)
+    if (field->boundary[side].flux.function) return true;
+  return false;
+}
 
 /* Changes one side's boundary from a template. */
 typedef PetscErrorCode BoundaryEdit(Molt molt, int side, const Boundary *given, Boundary *boundary);
@@ -14,15 +38,16 @@ static PetscErrorCode EditSides(Molt molt, PetscInt field, MoltSide side, Bounda
 
   PetscFunctionBegin;
   PetscCall(EditFields(molt, field, &f, &end));
-  PetscCheck(side >= MOLT_SIDE_ALL && side < 2 * molt->problem.dim, MoltComm(molt),
-             PETSC_ERR_ARG_OUTOFRANGE, "A %dD grid has no side %s", (int)molt->problem.dim,
-             (unsigned)side < SIDES ? sideNames[side] : "of that number");
+  PetscCheck(side == MOLT_SIDE_CURVE || (side >= MOLT_SIDE_ALL && side < 2 * molt->problem.dim),
+             MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE, "A %dD grid has no side %s",
+             (int)molt->problem.dim, (unsigned)side < SIDES ? sideNames[side] : "of that number");
   molt->problem.edits.boundary++;
   for (; f < end; f++)
-    for (int s = 0; s < 2 * molt->problem.dim; s++) {
+    for (int s = 0; s <= CURVED_SIDE; s++) {
       Boundary *boundary = &f->boundary[s];
 
-      if (side == MOLT_SIDE_ALL ? boundary->type != MOLT_BC_PERIODIC : s == (int)side)
+      if (side == MOLT_SIDE_ALL ? s < 2 * molt->problem.dim && boundary->type != MOLT_BC_PERIODIC
+                                : s == (int)side)
         PetscCall(edit(molt, s, given, boundary));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -34,9 +59,11 @@ static PetscErrorCode CheckPeriodicity(Molt molt, int side, const Boundary *give
   const bool periodic = boundary->type == MOLT_BC_PERIODIC;
 
   PetscFunctionBegin;
+  PetscCheck(side != CURVED_SIDE || given->type != MOLT_BC_PERIODIC, MoltComm(molt),
+             PETSC_ERR_ARG_WRONG, "A curve cannot be periodic");
   PetscCheck((given->type == MOLT_BC_PERIODIC) == periodic, MoltComm(molt), PETSC_ERR_ARG_WRONG,
              "The condition on side %s contradicts the DMDA, which is %speriodic in %c",
-             sideNames[side], periodic ? "" : "not ", sideNames[side][0]);
+             SideName(side), periodic ? "" : "not ", SideName(side)[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -45,17 +72,18 @@ static PetscErrorCode EditCondition(Molt molt, int side, const Boundary *given, 
   const bool takesData = given->type != MOLT_BC_OUTFLOW && given->type != MOLT_BC_PERIODIC;
 
   PetscFunctionBegin;
-  PetscCheck((unsigned)given->type <= MOLT_BC_PERIODIC, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
-             "Unknown boundary type %d on side %s", (int)given->type, sideNames[side]);
+  PetscCheck((unsigned)given->type <= MOLT_BC_FLUX, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown boundary type %d on side %s", (int)given->type, SideName(side));
   PetscCall(CheckPeriodicity(molt, side, given, boundary));
   PetscCheck(isfinite(given->constant), MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
-             "The data on side %s is not finite", sideNames[side]);
+             "The data on side %s is not finite", SideName(side));
   PetscCheck(takesData || (!given->data.function && given->constant == 0), MoltComm(molt),
-             PETSC_ERR_ARG_WRONG, "Side %s is %s, so it takes no data", sideNames[side],
+             PETSC_ERR_ARG_WRONG, "Side %s is %s, so it takes no data", SideName(side),
              given->type == MOLT_BC_OUTFLOW ? "an outflow" : "periodic");
   boundary->type = given->type;
   boundary->data = given->data;
   boundary->constant = given->constant;
+  boundary->flux = given->flux;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,7 +91,7 @@ static PetscErrorCode EditRobin(Molt molt, int side, const Boundary *given, Boun
 {
   PetscFunctionBegin;
   PetscCall(CheckPeriodicity(molt, side, given, boundary));
-  PetscCall(CheckRobin(MoltComm(molt), sideNames[side], given->robin[0], given->robin[1]));
+  PetscCall(CheckRobin(MoltComm(molt), SideName(side), given->robin[0], given->robin[1]));
   PetscCall(PetscArraycpy(boundary->robin, given->robin, 2));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,6 +121,14 @@ PetscErrorCode MoltSetBoundaryConstant(Molt molt, PetscInt field, MoltSide side,
   return EditSides(molt, field, side, EditCondition, &given);
 }
 
+PetscErrorCode MoltSetBoundaryFlux(Molt molt, PetscInt field, MoltSide side, MoltSourceFn *g,
+                                   void *ctx)
+{
+  const Boundary given = {.type = MOLT_BC_FLUX, .flux = {.function = g, .ctx = ctx}};
+
+  return EditSides(molt, field, side, EditCondition, &given);
+}
+
 PetscErrorCode MoltSetBoundaryRobin(Molt molt, PetscInt field, MoltSide side, PetscReal a,
                                     PetscReal b)
 {
@@ -109,6 +145,16 @@ PetscErrorCode MoltSetBoundaryDerivatives(Molt molt, PetscInt field, MoltSide si
   return EditSides(molt, field, side, EditDerivative, &given);
 }
 
+PetscErrorCode MoltSetCoordinateSystem(Molt molt, MoltCoordinatesType type)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck((unsigned)type <= MOLT_COORDINATES_SPHERICAL, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown coordinate system %d", (int)type);
+  molt->problem.coordinates = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MoltSetGeometry(Molt molt, MoltPointFn *levelSet, void *ctx)
 {
   const PointFunction shape = {levelSet, ctx};
@@ -121,11 +167,5 @@ PetscErrorCode MoltSetGeometry(Molt molt, MoltPointFn *levelSet, void *ctx)
 
 PetscErrorCode MoltSetGeometryBoundary(Molt molt, PetscInt field, MoltPointFn *g, void *ctx)
 {
-  const PointFunction data = {g, ctx};
-  Field              *f = NULL, *end = NULL;
-
-  PetscFunctionBegin;
-  PetscCall(EditFields(molt, field, &f, &end));
-  for (; f < end; f++) f->boundary[CURVED_SIDE].data = data;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return MoltSetBoundary(molt, field, MOLT_SIDE_CURVE, MOLT_BC_DIRICHLET, g, ctx);
 }

@@ -8,13 +8,15 @@ static MoltBoundaryType FirstCondition(DMBoundaryType type)
   return type == DM_BOUNDARY_MIRROR ? MOLT_BC_NEUMANN : MOLT_BC_DIRICHLET;
 }
 
-PetscErrorCode ProblemSetUp(Problem *problem, MPI_Comm comm, DM da)
+PetscErrorCode ProblemSetUp(Molt molt, DM da)
 {
+  Problem       *problem = &molt->problem;
   DMBoundaryType ends[AXES + 1] = {DM_BOUNDARY_NONE}; /* the last is for CURVED_SIDE */
 
   PetscFunctionBegin;
   PetscCall(PetscObjectReference((PetscObject)da));
-  problem->comm = comm;
+  problem->comm = MoltComm(molt);
+  problem->prefix = &((PetscObject)molt)->prefix;
   problem->da = da;
   PetscCall(DMDAGetInfo(da, &problem->dim, NULL, NULL, NULL, NULL, NULL, NULL, &problem->dof, NULL,
                         &ends[0], &ends[1], &ends[2], NULL));
@@ -80,6 +82,33 @@ PetscErrorCode EditFields(Molt molt, PetscInt field, Field **first, Field **end)
   PetscFunctionBegin;
   PetscCall(SelectFields(molt, field, first, end));
   PetscCall(EditProblem(molt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateAtPoints(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                       const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  const PointFunction *f = (const PointFunction *)ctx;
+
+  (void)u;
+  return f->function(n, t, x, value, f->ctx);
+}
+
+Coefficient PointCoefficient(const PointFunction *function, PetscInt dependsOn)
+{
+  return (Coefficient){
+      .function = EvaluateAtPoints, .ctx = (void *)function, .dependsOn = dependsOn};
+}
+
+PetscErrorCode MakeCoefficient(Molt molt, MoltSourceFn *function, PetscInt dependsOn, void *ctx,
+                               Coefficient *coefficient)
+{
+  PetscFunctionBegin;
+  PetscCheck(!(dependsOn & ~(MOLT_DEPENDS_ON_X | MOLT_DEPENDS_ON_T | MOLT_DEPENDS_ON_U)),
+             MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "What a coefficient depends on must be a sum of MOLT_DEPENDS_ON_X, _T and _U");
+  *coefficient =
+      (Coefficient){.function = function, .ctx = ctx, .dependsOn = function ? dependsOn : 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

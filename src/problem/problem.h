@@ -16,17 +16,45 @@ typedef struct {
   void        *ctx;
 } StateFunction;
 
+/* A function of position, time and all fields; or without one, a constant. */
+typedef struct {
+  MoltSourceFn *function;
+  void         *ctx;
+  PetscInt      dependsOn;
+  double        constant;
+  bool          isSmooth; /* so no jump is looked for */
+} Coefficient;
+
+static inline bool IsGiven(Coefficient coefficient)
+{
+  return coefficient.function || coefficient.constant != 0;
+}
+
+/* It keeps the function's address. */
+Coefficient PointCoefficient(const PointFunction *function, PetscInt dependsOn);
+
+/* For a setter. */
+PetscErrorCode MakeCoefficient(Molt molt, MoltSourceFn *function, PetscInt dependsOn, void *ctx,
+                               Coefficient *coefficient);
+
 typedef struct {
   MoltBoundaryType  type;
   double            robin[2];
   PointFunction     data;
   double            constant; /* the data, if there is no function */
+  Coefficient       flux;     /* in place of the data, if that depends on u */
   MoltDerivativeFn *derivative;
   void             *derivativeCtx;
 } Boundary;
 
-/* By MoltBoundaryType. */
+/* By MoltBoundaryType, and by MoltSide. */
 extern const char *const boundaryNames[];
+const char              *SideName(int side);
+
+bool IsDirichletCondition(const Boundary *boundary);
+
+/* The factor that makes the data u itself, or the g of a u + du/dn = g. */
+double DataScale(const Boundary *boundary);
 
 typedef struct Term Term;
 
@@ -38,9 +66,14 @@ typedef struct {
   bool     steadyVelocity, steadyForcing;
 } Field;
 
+/* Whether any of its boundary data depends on u. */
+bool HasBoundaryFlux(const Field *field);
+
 /* The scheme's options. Zero leaves a number to Molt. */
 typedef struct {
-  PetscInt             order;
+  MoltFormType         form;
+  MoltStageSolverType  stageSolver;
+  PetscInt             order, stencilOrder;
   double               beta, alpha, cfl;
   MoltQuadratureType   quadrature;
   MoltWallSteppingType wallStepping;
@@ -55,17 +88,19 @@ typedef struct {
 } Edits;
 
 typedef struct {
-  MPI_Comm      comm;
-  DM            da;
-  PetscInt      dim, dof;
-  Field        *fields;
-  PointFunction levelSet;
-  Settings      settings;
-  Edits         edits;
+  MPI_Comm            comm;
+  DM                  da;
+  PetscInt            dim, dof;
+  Field              *fields;
+  PointFunction       levelSet;
+  MoltCoordinatesType coordinates;
+  char *const        *prefix; /* of the options */
+  Settings            settings;
+  Edits               edits;
 } Problem;
 
 /* A problem with no terms. It keeps a reference to the DMDA. */
-PetscErrorCode ProblemSetUp(Problem *problem, MPI_Comm comm, DM da);
+PetscErrorCode ProblemSetUp(Molt molt, DM da);
 
 /* The terms must have been destroyed. */
 PetscErrorCode ProblemReset(Problem *problem);

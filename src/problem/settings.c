@@ -3,6 +3,8 @@
 #include "problem/handle.h"
 
 static const char *const quadratureNames[] = {"default", "linear", "weno", "eno"};
+static const char *const formNames[] = {"default", "derivative", "residual"};
+static const char *const stageSolverNames[] = {"default", "kernels", "multigrid"};
 static const char *const wallSteppingNames[] = {"default", "consistent", "paper"};
 
 /* For a setting that changes how steps are planned, but not what they need. */
@@ -103,6 +105,37 @@ PetscErrorCode MoltSetWallStepping(Molt molt, MoltWallSteppingType type)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode MoltSetForm(Molt molt, MoltFormType form)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck((unsigned)form <= MOLT_FORM_RESIDUAL, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown form %d", (int)form);
+  molt->problem.settings.form = form;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetStencilOrder(Molt molt, PetscInt order)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck(order == PETSC_DECIDE || order == 2 || order == 4, MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE,
+             "The stencil's order must be 2 or 4, but it is %" PetscInt_FMT, order);
+  molt->problem.settings.stencilOrder = order == PETSC_DECIDE ? 0 : order;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetStageSolver(Molt molt, MoltStageSolverType type)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck((unsigned)type <= MOLT_STAGE_SOLVER_MULTIGRID, MoltComm(molt),
+             PETSC_ERR_ARG_OUTOFRANGE, "Unknown stage solver %d", (int)type);
+  molt->problem.settings.stageSolver = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MoltSetOptionsPrefix(Molt molt, const char prefix[])
 {
   PetscFunctionBegin;
@@ -146,6 +179,17 @@ PetscErrorCode MoltSetFromOptions(Molt molt)
   PetscBool          given, on;
 
   PetscObjectOptionsBegin((PetscObject)molt);
+  PetscCall(PetscOptionsEList("-molt_form", "What the kernels act on", "MoltSetForm", formNames,
+                              MOLT_FORM_RESIDUAL + 1, formNames[now.form], &choice, &given));
+  if (given) PetscCall(MoltSetForm(molt, (MoltFormType)choice));
+  PetscCall(PetscOptionsInt("-molt_stencil_order", "The residual form's order in space: 2 or 4",
+                            "MoltSetStencilOrder", PetscMax(now.stencilOrder, 2), &choice, &given));
+  if (given) PetscCall(MoltSetStencilOrder(molt, choice));
+  PetscCall(PetscOptionsEList("-molt_stage_solver", "How the residual form solves its stages",
+                              "MoltSetStageSolver", stageSolverNames,
+                              MOLT_STAGE_SOLVER_MULTIGRID + 1, stageSolverNames[now.stageSolver],
+                              &choice, &given));
+  if (given) PetscCall(MoltSetStageSolver(molt, (MoltStageSolverType)choice));
   PetscCall(PetscOptionsInt("-molt_order", "The number of levels k (default: from the integrator)",
                             "MoltSetOrder", now.order, &choice, &given));
   if (given) PetscCall(CheckOrder(molt, choice));

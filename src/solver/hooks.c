@@ -111,11 +111,18 @@ static PetscErrorCode Choose(TSAdapt adapt, TS ts, PetscReal dt, PetscInt *schem
     PetscCall(watch->retake(watch, next));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  Scheme *own = &watch->molt->planner->scheme;
+  if (HasPlannedAttempt(watch) && own->form->retakes && own->form->retakes(own)) {
+    watch->attempt.retaken = true;
+    *accept = PETSC_FALSE;
+    *next = watch->attempt.retryDt = dt;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   watch->attempt.inHooks++;
   PetscCall(watch->hooks.choose(adapt, ts, dt, scheme, next, accept, error, absoluteError,
                                 relativeError));
   watch->attempt.inHooks--;
-  if (!*accept) watch->attempt.nextDt = *next;
+  if (!*accept) watch->attempt.retryDt = *next;
   else if (watch->attempt.nextDt > 0) *next = watch->attempt.nextDt;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,6 @@
 /* The life of a Molt object. */
 #include "operator/shell.h"
-#include "solver/planner.h"
+#include "solver/watch.h"
 
 static bool      initialized;
 static PetscBool cited;
@@ -33,6 +33,7 @@ PetscErrorCode MoltInitializePackage(void)
   PetscCall(PetscLogEventRegister("MoltDxx", moltClassId, &derivativeEvent[SECOND]));
   PetscCall(RegisterSSPMethods());
   PetscCall(RegisterDiffusiveMethod());
+  PetscCall(RegisterStageSolver());
   PetscCall(PetscCitationsRegister(citation, &cited));
   PetscCall(PetscRegisterFinalize(FinalizePackage));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -49,7 +50,7 @@ PetscErrorCode MoltCreate(DM da, Molt *result)
   PetscCall(PetscHeaderCreate(molt, moltClassId, "Molt", "Kernel derivative operators", "Molt",
                               PetscObjectComm((PetscObject)da), MoltDestroy, MoltView));
   PetscCall(PetscObjectChangeTypeName((PetscObject)molt, "kernel"));
-  PetscCall(ProblemSetUp(&molt->problem, MoltComm(molt), da));
+  PetscCall(ProblemSetUp(molt, da));
   PetscCall(PlannerCreate(&molt->problem, &molt->planner));
   *result = molt;
   PetscFunctionReturn(PETSC_SUCCESS);

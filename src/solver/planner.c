@@ -67,9 +67,15 @@ static bool IsEdited(const Planner *planner)
   return edits->scheme != planner->edits.scheme || edits->alpha != planner->edits.alpha;
 }
 
+const FormType *PlannerForm(const Planner *planner, const char **obstacle)
+{
+  return ChooseForm(planner->scheme.problem, planner->integrator.kind > EXPLICIT, obstacle);
+}
+
 PetscErrorCode PlannerUpdateScheme(Planner *planner)
 {
   const Problem *problem = planner->scheme.problem;
+  const char    *obstacle;
 
   PetscFunctionBegin;
   PetscCall(PlannerUpdateGrid(planner));
@@ -78,9 +84,18 @@ PetscErrorCode PlannerUpdateScheme(Planner *planner)
     planner->planned = planner->scheme.warned = false;
     planner->generation++;
   }
-  if (planner->built && !IsEdited(planner)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (planner->built && !IsEdited(planner) && !planner->methodChanged)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  const FormType *form = PlannerForm(planner, &obstacle);
+  planner->methodChanged = false;
+  if (planner->built && !IsEdited(planner) && form == planner->scheme.form)
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DropScheme(planner));
-  PetscCall(SchemeSetUp(&planner->scheme, problem->levelSet.function ? &curvedForm : &boxForm));
+  PetscCheck(form == &residualForm || !obstacle, problem->comm, PETSC_ERR_SUP, "%s %s",
+             form == &curvedForm ? "In the derivative form, curved domains do not support"
+                                 : "The derivative form does not take",
+             obstacle);
+  PetscCall(SchemeSetUp(&planner->scheme, form));
   planner->edits.scheme = problem->edits.scheme;
   planner->built = true;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -93,6 +108,7 @@ PetscErrorCode PlannerUpdate(Planner *planner, const Method *method)
   PetscFunctionBegin;
   PetscCall(IntegratorSetMethod(&planner->integrator, method, &changed));
   planner->planned &= !changed;
+  planner->methodChanged |= changed;
   planner->generation += changed;
   for (PetscInt f = 0; changed && planner->built && f < planner->scheme.problem->dof; f++)
     planner->scheme.choices[f].budget = (Spectrum){0};
@@ -162,6 +178,34 @@ PetscErrorCode PlannerBegin(Planner *planner, const Request *request, Vec u)
   PetscCall(VecRestoreArrayRead(u, &state));
   planner->planned = true;
   PetscCall(PetscLogEventEnd(planEvent, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlannerPrepare(Planner *planner, const Request *request, Vec u, bool *changed)
+{
+  double *state;
+
+  PetscFunctionBegin;
+  PetscCall(PlannerBegin(planner, request, u));
+  PetscCall(VecGetArray(u, &state));
+  PetscCall(planner->scheme.form->prepare(&planner->scheme, state, changed));
+  PetscCall(VecRestoreArray(u, &state));
+  if (*changed) PetscCall(PlannerBegin(planner, request, u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PlannerAccept(Planner *planner, Vec start, Vec u)
+{
+  const double *before;
+  double       *after;
+
+  PetscFunctionBegin;
+  if (!planner->scheme.form->accept) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetArrayRead(start, &before));
+  PetscCall(VecGetArray(u, &after));
+  PetscCall(planner->scheme.form->accept(&planner->scheme, before, after));
+  PetscCall(VecRestoreArray(u, &after));
+  PetscCall(VecRestoreArrayRead(start, &before));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

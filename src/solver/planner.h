@@ -18,7 +18,7 @@ typedef struct {
 struct Planner {
   Scheme     scheme;
   Edits      edits; /* that the scheme and the plan have seen */
-  bool       built, planned;
+  bool       built, planned, methodChanged;
   Integrator integrator;
   Step       step;
   int64_t    owner;
@@ -26,7 +26,7 @@ struct Planner {
   int        lastStage;         /* of the calls from outside a step */
   PetscInt   boundaryChangedAt; /* the step that followed the latest change of a side */
   PetscInt   evaluations;
-  bool       viewed;
+  bool       viewed, viewedHandover;
 };
 
 extern PetscLogEvent rhsEvent, planEvent;
@@ -40,6 +40,9 @@ int64_t NewOwner(void);
 /* The step that a TS would take now. */
 PetscErrorCode RequestFromTS(TS ts, Request *request);
 
+/* As ChooseForm(), for the latest integrator. */
+const FormType *PlannerForm(const Planner *planner, const char **obstacle);
+
 /* ---- Collective ---- */
 
 /* Follow the DMDA's coordinates, the problem too, and the integrator too. */
@@ -52,6 +55,12 @@ bool IsPlanned(const Planner *planner, const Request *request);
 
 /* Plans a step that starts from u. */
 PetscErrorCode PlannerBegin(Planner *planner, const Request *request, Vec u);
+
+/* The same for a form that may change u first. */
+PetscErrorCode PlannerPrepare(Planner *planner, const Request *request, Vec u, bool *changed);
+
+/* Ends the planned step, which has led from start to u. */
+PetscErrorCode PlannerAccept(Planner *planner, Vec start, Vec u);
 
 /* The right-hand side at a stage of the planned step. */
 PetscErrorCode PlannerEvaluate(Planner *planner, const Stage *stage, Vec u, Vec f);

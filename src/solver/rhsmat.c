@@ -151,7 +151,8 @@ static PetscErrorCode Destroy(Mat A)
 static bool IsLinear(const Problem *problem)
 {
   for (PetscInt f = 0; f < problem->dof; f++)
-    if (TermLacking(&problem->fields[f], LINEAR)) return false;
+    if (TermLacking(&problem->fields[f], LINEAR) || HasBoundaryFlux(&problem->fields[f]))
+      return false;
   return true;
 }
 

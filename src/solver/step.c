@@ -46,7 +46,8 @@ static PetscErrorCode RollBack(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Some methods take their first stage from the last step, whose kernels suit only its own dt. */
+/* Some methods take their first stage from the last step, whose kernels suit only its own dt.
+   The residual form may have changed that step's result, too. */
 static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
 {
   Planner *planner = watch->molt->planner;
@@ -55,7 +56,7 @@ static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
   PetscFunctionBegin;
   if (strcmp(method->type, TSRK) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (same) PetscCall(PlannerUpdate(planner, method));
-  same &= planner->generation == watch->past.generation;
+  same &= planner->generation == watch->past.generation && planner->scheme.form != &residualForm;
   if (!same) PetscCall(TSRestartStep(watch->ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,7 +78,25 @@ static PetscErrorCode RunIntegrator(Watch *watch, const Method *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The integrator gives up at its first rejection, so that each attempt is planned afresh. */
+static PetscErrorCode Prepare(Watch *watch, const Method *method)
+{
+  Planner *planner = watch->molt->planner;
+  Request  request = {.mode.adds = watch->adds, .owner = watch->attempt.id};
+  bool     changed;
+
+  PetscFunctionBegin;
+  if (!IsInUse(watch)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PlannerUpdate(planner, method));
+  if (method->kind != EXPLICIT) PetscCall(SupplyJacobian(watch, method));
+  if (!planner->scheme.form->prepare) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RequestFromTS(watch->ts, &request));
+  PetscCall(PlannerPrepare(planner, &request, watch->ts->vec_sol, &changed));
+  if (changed) PetscCall(TSRestartStep(watch->ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The integrator gives up at its first rejection, so that each attempt is planned afresh. One that
+   iterates may have a history, and needs no plan: it is left to retry. */
 static PetscErrorCode MakeAttempt(Watch *watch, const Method *method)
 {
   TS             ts = watch->ts;
@@ -85,9 +104,10 @@ static PetscErrorCode MakeAttempt(Watch *watch, const Method *method)
 
   PetscFunctionBegin;
   watch->attempt = (Attempt){.id = NewOwner(), .stage = -1};
+  PetscCall(Prepare(watch, method));
   PetscCall(ReplaceHooks(watch));
   watch->phase = IN_ATTEMPT;
-  ts->max_reject = 0;
+  if (method->kind != NEWTON) ts->max_reject = 0;
   const PetscErrorCode error = RunIntegrator(watch, method);
   ts->max_reject = mostRejections;
   watch->phase = BETWEEN_STEPS;
@@ -105,7 +125,8 @@ static PetscErrorCode Reject(Watch *watch, double dt, PetscInt rejections)
   PetscFunctionBegin;
   PetscCall(ReturnToStart(watch));
   PetscCall(TSRestartStep(ts));
-  if (watch->attempt.nextDt > 0) ts->time_step = watch->attempt.nextDt;
+  if (watch->attempt.retryDt > 0) ts->time_step = watch->attempt.retryDt;
+  else if (watch->attempt.nextDt > 0) ts->time_step = watch->attempt.nextDt;
   else if (ts->time_step == dt) ts->time_step *= ts->adapt->scale_solve_failed;
   if ((ts->max_reject < 0 || rejections <= ts->max_reject) &&
       ts->time_step > shortestStep * fabs(ts->ptime))
@@ -113,14 +134,33 @@ static PetscErrorCode Reject(Watch *watch, double dt, PetscInt rejections)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The view at the first step could not tell of this. */
+static PetscErrorCode ViewHandover(Molt molt)
+{
+  PetscInt steps;
+
+  PetscFunctionBegin;
+  PetscCall(MoltGetMultigridSteps(molt, &steps));
+  if (!steps || molt->planner->viewedHandover) PetscFunctionReturn(PETSC_SUCCESS);
+  molt->planner->viewedHandover = true;
+  PetscCall(PetscObjectViewFromOptions((PetscObject)molt, NULL, "-molt_view"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The next step's plan would find NaN, but the last step has none after it. */
 static PetscErrorCode Accept(Watch *watch, double dt)
 {
-  const Planner *planner = watch->molt->planner;
-  TS             ts = watch->ts;
-  double         size;
+  Planner *planner = watch->molt->planner;
+  TS       ts = watch->ts;
+  double   size;
+  Vec      start;
 
   PetscFunctionBegin;
+  if (HasPlannedAttempt(watch)) {
+    PetscCall(GetStart(watch, &start));
+    PetscCall(PlannerAccept(planner, start, ts->vec_sol));
+    PetscCall(ViewHandover(watch->molt));
+  }
   watch->past = (Past){.dt = dt, .nextDt = ts->time_step, .generation = planner->generation};
   if (planner->scheme.grid && (ts->ptime >= ts->max_time || ts->steps + 1 >= ts->max_steps))
     PetscCall(CheckFinite(planner, ts->steps + 1, ts->ptime, ts->vec_sol, &size));
@@ -137,14 +177,14 @@ static PetscErrorCode TakeAttempts(Watch *watch)
   watch->stepChosen = false;
   PetscCall(MethodOf(ts, &method));
   PetscCall(RestartIfReplanned(watch, &method));
-  for (PetscInt rejections = 1; ts->reason == TS_CONVERGED_ITERATING; rejections++) {
+  for (PetscInt rejections = 0; ts->reason == TS_CONVERGED_ITERATING;) {
     const double dt = ts->time_step;
 
     PetscCall(MakeAttempt(watch, &method));
-    if (ts->reason != TS_DIVERGED_STEP_REJECTED) {
-      if (ts->reason >= 0) PetscCall(Accept(watch, dt));
-      break;
-    }
+    if (ts->reason >= 0)
+      PetscCall(Accept(watch, method.kind == NEWTON ? watch->molt->planner->step.dt : dt));
+    if (ts->reason != TS_DIVERGED_STEP_REJECTED || method.kind == NEWTON) break;
+    rejections += !watch->attempt.retaken;
     ts->reject = rejectedBefore + rejections;
     PetscCall(Reject(watch, dt, rejections));
   }

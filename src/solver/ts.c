@@ -10,7 +10,8 @@ static int FindStage(const Step *step, int due, double t)
   return NO_STAGE;
 }
 
-/* A call from one of the application's hooks is no stage, and leaves the plan as it is. */
+/* A call from one of the application's hooks is no stage, and leaves the plan as it is. A form that
+   prepares its steps has been planned already. */
 static PetscErrorCode EnterAttempt(const Watch *watch, Planner *planner, Request *request, double t,
                                    Vec u, Stage *stage)
 {
@@ -19,9 +20,11 @@ static PetscErrorCode EnterAttempt(const Watch *watch, Planner *planner, Request
 
   PetscFunctionBegin;
   request->owner = attempt->id;
-  if (isFirst && t == request->time) PetscCall(PlannerBegin(planner, request, u));
-  else if (!IsPlanned(planner, request))
-    PetscCall(PlannerBegin(planner, request, watch->ts->vec_sol));
+  const bool planned = IsPlanned(planner, request);
+  if (isFirst && t == request->time && !(planned && planner->scheme.form->prepare) &&
+      planner->integrator.kind != NEWTON)
+    PetscCall(PlannerBegin(planner, request, u));
+  else if (!planned) PetscCall(PlannerBegin(planner, request, watch->ts->vec_sol));
   *stage = StageOf(&planner->step,
                    attempt->inHooks ? NO_STAGE : FindStage(&planner->step, attempt->stage, t), t);
   stage->mayReplan &= !attempt->inHooks;
@@ -39,9 +42,11 @@ static PetscErrorCode EnterAlone(TS ts, Planner *planner, Request *request, doub
   PetscFunctionBegin;
   PetscCall(PlannerUpdate(planner, &request->method));
   const bool planned = IsPlanned(planner, request);
-  const int  index = FindStage(&coming, planned ? planner->lastStage + 1 : 0, t);
+  const int  index = planner->integrator.kind == EXPLICIT
+                         ? FindStage(&coming, planned ? planner->lastStage + 1 : 0, t)
+                         : NO_STAGE;
   if (index == NO_STAGE && !(t > coming.time && t < coming.time + coming.dt)) request->time = t;
-  const bool starts = index == 0 || request->time != coming.time;
+  const bool starts = index == 0 || t == request->time;
   if (starts || !planned)
     PetscCall(PlannerBegin(planner, request, starts || !ts->vec_sol ? u : ts->vec_sol));
   planner->lastStage = index;
@@ -61,6 +66,7 @@ static PetscErrorCode Evaluate(Watch *watch, Molt molt, bool adds, PetscReal t, 
     PetscCall(VecZeroEntries(f));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  watch->adds = adds;
   watch->attempt.shared |= molt != watch->molt;
   PetscCall(RequestFromTS(watch->ts, &request));
   if (watch->phase == IN_ATTEMPT) PetscCall(EnterAttempt(watch, planner, &request, t, u, &stage));
@@ -118,7 +124,9 @@ static PetscErrorCode WatchTS(Molt molt, TS ts, bool attaches, Watch **watch)
   PetscCall(MoltDestroy(&(*watch)->molt));
   (*watch)->molt = molt;
   (*watch)->attached = attaches;
+  (*watch)->adds = !attaches;
   (*watch)->past = (Past){0};
+  (*watch)->jacobianFor = 0;
   PetscCall(TSMonitorSet(ts, BeforeStep, NULL, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -145,14 +153,17 @@ PetscErrorCode MoltAttachTS(Molt molt, TS ts)
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMDA, &hasDMDA));
   if (!hasDMDA) PetscCall(TSSetDM(ts, molt->problem.da));
   PetscCall(TSSetRHSFunction(ts, NULL, RightHandSide, NULL));
+  watch->suggested = ts->usessnes;
+  if (watch->suggested) PetscCall(SuggestStageSolver(ts));
   TakeOverSteps(watch);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode MoltCreateTS(Molt molt, TS *ts)
 {
-  const char *prefix;
-  TSAdapt     adapt;
+  const char  *prefix;
+  TSAdapt      adapt;
+  MoltFormType form;
 
   PetscFunctionBegin;
   PetscCall(CheckMolt(molt));
@@ -160,7 +171,8 @@ PetscErrorCode MoltCreateTS(Molt molt, TS *ts)
   PetscCall(PetscObjectGetOptionsPrefix((PetscObject)molt, &prefix));
   PetscCall(TSSetOptionsPrefix(*ts, prefix));
   PetscCall(TSSetDM(*ts, molt->problem.da));
-  PetscCall(TSSetType(*ts, TSSSP));
+  PetscCall(MoltGetForm(molt, &form));
+  PetscCall(TSSetType(*ts, form == MOLT_FORM_RESIDUAL ? TSROSW : TSSSP));
   PetscCall(TSSSPSetType(*ts, TSSSPRK104));
   PetscCall(TSSetExactFinalTime(*ts, TS_EXACTFINALTIME_MATCHSTEP));
   /* An embedded error estimate cannot see the error that comes from alpha. */

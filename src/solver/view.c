@@ -1,6 +1,9 @@
 /* What a Molt says of itself. */
+#include "forms/residual/residual.h"
 #include "operator/shell.h"
 #include "solver/planner.h"
+
+static const char *const coordinatesNames[] = {"Cartesian", "cylindrical", "polar", "spherical"};
 
 static PetscErrorCode ViewBoundary(const Planner *planner, PetscInt field, int side,
                                    PetscViewer viewer)
@@ -13,12 +16,13 @@ static PetscErrorCode ViewBoundary(const Planner *planner, PetscInt field, int s
   if (boundary->type == MOLT_BC_ROBIN)
     PetscCall(PetscSNPrintf(robin, sizeof robin, " with a = %g and b = %g", boundary->robin[0],
                             boundary->robin[1]));
-  if (boundary->data.function) PetscCall(PetscStrncpy(data, ", data g(x, t)", sizeof data));
+  if (boundary->flux.function) PetscCall(PetscStrncpy(data, ", data g(x, t, u)", sizeof data));
+  else if (boundary->data.function) PetscCall(PetscStrncpy(data, ", data g(x, t)", sizeof data));
   else if (boundary->type != MOLT_BC_OUTFLOW && boundary->type != MOLT_BC_PERIODIC)
     PetscCall(PetscSNPrintf(data, sizeof data, ", data %g", boundary->constant));
   if (planner->built && scheme->form->viewSide)
     PetscCall(scheme->form->viewSide(scheme, field, side, treatment, sizeof treatment));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "side %s: %s%s%s%s\n", sideNames[side],
+  PetscCall(PetscViewerASCIIPrintf(viewer, "side %s: %s%s%s%s\n", SideName(side),
                                    boundaryNames[boundary->type], robin, data, treatment));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -53,8 +57,47 @@ static PetscErrorCode ViewField(const Planner *planner, PetscInt field, PetscVie
   PetscCall(ViewTerms(&problem->fields[field], viewer));
   for (int side = 0; side < 2 * problem->dim && rateOf == NO_FIELD; side++)
     PetscCall(ViewBoundary(planner, field, side, viewer));
+  if (problem->levelSet.function && planner->scheme.form == &residualForm)
+    PetscCall(ViewBoundary(planner, field, CURVED_SIDE, viewer));
   if (planner->built) PetscCall(ViewChoices(&planner->scheme.choices[field], viewer));
   PetscCall(PetscViewerASCIIPopTab(viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewStep(const Planner *planner, PetscViewer viewer)
+{
+  const Integrator *integrator = &planner->integrator;
+  char              order[32] = "";
+
+  PetscFunctionBegin;
+  if (integrator->kind != NEWTON)
+    PetscCall(PetscSNPrintf(order, sizeof order, ", of order %d", integrator->order));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "integrator %s%s; dt = %g; %s kernels\n",
+                                   integrator->name, order, planner->step.dt,
+                                   planner->scheme.grid->kernels->name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewForm(const Planner *planner, PetscViewer viewer)
+{
+  const Problem  *problem = planner->scheme.problem;
+  const char     *obstacle;
+  const FormType *form = PlannerForm(planner, &obstacle);
+
+  PetscFunctionBegin;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s form, %s%s\n",
+                                   form == &residualForm ? "residual" : "derivative",
+                                   problem->settings.form ? "as asked"
+                                   : obstacle             ? "as the derivative form does not take "
+                                                          : "the default",
+                                   !problem->settings.form && obstacle ? obstacle : ""));
+  if (planner->planned && planner->scheme.form->view)
+    PetscCall(planner->scheme.form->view(&planner->scheme, viewer));
+  if (problem->coordinates)
+    PetscCall(
+        PetscViewerASCIIPrintf(viewer, "%s coordinates\n", coordinatesNames[problem->coordinates]));
+  if (problem->levelSet.function)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "domain: where the level set is negative\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,12 +113,8 @@ PetscErrorCode MoltView(Molt molt, PetscViewer viewer)
   PetscCheck(isText, MoltComm(molt), PETSC_ERR_SUP, "A Molt can be viewed only as text");
   PetscCall(PetscObjectPrintClassNamePrefixType((PetscObject)molt, viewer));
   PetscCall(PetscViewerASCIIPushTab(viewer));
-  if (planner->planned)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "integrator %s, of order %d; dt = %g; %s kernels\n",
-                                     planner->integrator.name, planner->integrator.order,
-                                     planner->step.dt, planner->scheme.grid->kernels->name));
-  if (molt->problem.levelSet.function)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "domain: where the level set is negative\n"));
+  if (planner->planned) PetscCall(ViewStep(planner, viewer));
+  PetscCall(ViewForm(planner, viewer));
   for (PetscInt f = 0; f < molt->problem.dof; f++) PetscCall(ViewField(planner, f, viewer));
   PetscCall(PetscViewerASCIIPopTab(viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -100,6 +139,28 @@ PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm term, Petsc
   if (k) *k = choice.order;
   if (alpha) *alpha = choice.alpha;
   if (beta) *beta = choice.beta;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltGetForm(Molt molt, MoltFormType *form)
+{
+  const char *obstacle;
+
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  *form = PlannerForm(molt->planner, &obstacle) == &residualForm ? MOLT_FORM_RESIDUAL
+                                                                 : MOLT_FORM_DERIVATIVE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltGetMultigridSteps(Molt molt, PetscInt *count)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  const Planner *planner = molt->planner;
+  *count = planner->built && planner->scheme.form == &residualForm
+               ? ResidualOf(&planner->scheme)->handover.steps
+               : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

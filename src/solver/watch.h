@@ -33,7 +33,9 @@ typedef struct {
   int64_t id;
   int     stage;   /* the last that was announced */
   int     inHooks; /* how many of the application's hooks are running */
-  double  nextDt;  /* that a hook or the adaptor has asked for, or 0 */
+  double  nextDt;  /* that a hook has asked for, or 0 */
+  double  retryDt; /* that the adaptor has, on rejecting it */
+  bool    retaken; /* the form has asked to make it again */
   bool    shared;  /* with another Molt */
 } Attempt;
 
@@ -60,6 +62,11 @@ struct Watch {
   Vec      work[2];    /* for rk104 */
   double   firstDt;    /* of a step that Molt did not begin */
   PetscInt firstEvaluations;
+  bool     adds; /* the application adds terms of its own */
+  /* For an implicit TS: the PC is the stage solver; it has been offered; and the generation and the
+     version that the matrices are for. */
+  bool    hasOwnPC, suggested;
+  int64_t jacobianFor, assembled;
 };
 
 /* ---- hooks.c ---- */
@@ -83,6 +90,23 @@ PetscErrorCode TakeOverUnderway(Watch *watch);
 
 /* Sets the coming step's dt, once, if Molt has a CFL number. Collective. */
 PetscErrorCode ChooseStep(Watch *watch);
+
+/* ---- implicit.c ---- */
+
+PetscErrorCode RegisterStageSolver(void);
+
+/* Makes the stage solver the TS's PC, unless the application has chosen one. */
+PetscErrorCode SuggestStageSolver(TS ts);
+
+/* Gives an implicit TS the matrices that suit its solvers. Collective. */
+PetscErrorCode SupplyJacobian(Watch *watch, const Method *method);
+
+static inline bool HasPlannedAttempt(const Watch *watch)
+{
+  const Planner *planner = watch->molt->planner;
+
+  return planner->planned && planner->owner == watch->attempt.id;
+}
 
 /* Whether the application may still have the Molt's callbacks. */
 static inline bool IsInUse(const Watch *watch)

@@ -49,7 +49,7 @@ PetscErrorCode SurveyGradient(const Evaluation *at)
 
   PetscFunctionBegin;
   for (int s = 0; s < SIDES; s++)
-    for (PetscInt l = 0; sides[s] && l < sides[s]->lines; l++)
+    for (PetscInt l = 0; sides[s] && sides[s]->inflow && l < sides[s]->lines; l++)
       sides[s]->inflow[l] = IsDirichlet(sides[s]);
   SidesUpdatePins(sides);
   int differs = !SidesAgree(sides, at->u, alreadyImposed * at->stage->step->size);

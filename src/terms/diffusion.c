@@ -1,4 +1,4 @@
-/* q lap u + lap g(u), as the Laplacian of one potential. */
+/* div(A grad u) + lap g(u). A constant q joins g as the Laplacian of one potential. */
 #include "terms/slope.h"
 
 /* Data this little below zero, as a share of its maximum, counts as an undershoot. */
@@ -15,14 +15,33 @@ typedef struct {
   Term          base;
   double        q;
   StateFunction g;
+  Coefficient   scalar, entry[AXES][AXES];
   double        refill; /* the diffusivity of an undershoot, where g is degenerate */
 } Diffusion;
+
+static bool HasEntries(const Diffusion *diffusion)
+{
+  for (int n = 0; n < AXES * AXES; n++)
+    if (diffusion->entry[n / AXES][n % AXES].function) return true;
+  return false;
+}
+
+static bool HasMedium(const Diffusion *diffusion)
+{
+  return diffusion->scalar.function || HasEntries(diffusion);
+}
+
+/* The part of q that the potential has. */
+static double JoinedQ(const Diffusion *diffusion)
+{
+  return HasMedium(diffusion) ? 0 : diffusion->q;
+}
 
 /* q u + g(u). ctx is the Diffusion. */
 static PetscErrorCode Potential(PetscInt n, const PetscScalar u[], PetscScalar value[], void *ctx)
 {
   const Diffusion *diffusion = (const Diffusion *)ctx;
-  const double     q = diffusion->q, refill = diffusion->refill;
+  const double     q = JoinedQ(diffusion), refill = diffusion->refill;
   double           held[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
@@ -32,19 +51,43 @@ static PetscErrorCode Potential(PetscInt n, const PetscScalar u[], PetscScalar v
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Returns what the tensor depends on. */
+static PetscInt DescribeTensor(const Diffusion *diffusion, Structure *structure)
+{
+  Coefficient diagonal = diffusion->scalar;
+  PetscInt    dependsOn = 0;
+
+  diagonal.constant = diffusion->q - (diffusion->g.function ? JoinedQ(diffusion) : 0);
+  structure->anisotropic = HasEntries(diffusion);
+  for (int d = 0; d < AXES; d++)
+    for (int e = 0; e < AXES; e++) {
+      const Coefficient entry = diffusion->entry[d][e];
+
+      structure->tensor[d][e] = entry.function || d != e ? entry : diagonal;
+      structure->mixed |= entry.function && d != e;
+      dependsOn |= structure->tensor[d][e].dependsOn;
+    }
+  return dependsOn;
+}
+
 static Description Describe(Term *term, const Field *field, Structure *structure)
 {
   const Diffusion *diffusion = (const Diffusion *)term;
+  const unsigned   always = IN_RESIDUAL_FORM | IN_CURVED_RESIDUAL_FORM | CONSERVATIVE;
 
   (void)field;
-  if (diffusion->q == 0 && !diffusion->g.function) return (Description){NULL, 0};
+  if (diffusion->q == 0 && !diffusion->g.function && !HasMedium(diffusion))
+    return (Description){NULL, 0};
+  const bool linear =
+      !(DescribeTensor(diffusion, structure) & MOLT_DEPENDS_ON_U) && !diffusion->g.function;
   structure->laplacian = true;
   structure->diffusivity = diffusion->q;
-  if (!diffusion->g.function)
-    return (Description){"diffusion",
-                         IN_DERIVATIVE_FORM | IN_CURVED_DERIVATIVE_FORM | LINEAR | CONSTANT};
-  structure->potential = (StateFunction){Potential, term};
-  return (Description){"nonlinear diffusion", IN_DERIVATIVE_FORM};
+  if (diffusion->g.function) structure->potential = (StateFunction){Potential, term};
+  if (HasMedium(diffusion))
+    return (Description){HasEntries(diffusion) ? "a diffusion tensor" : "a diffusivity that varies",
+                         always | (linear ? LINEAR : 0)};
+  if (linear) return (Description){"diffusion", always | IN_ANY_FORM | LINEAR | CONSTANT};
+  return (Description){"nonlinear diffusion", always | IN_DERIVATIVE_FORM};
 }
 
 /* Sets the bound on q + g' over the values, and gives q + g' at the least of them. */
@@ -53,7 +96,7 @@ static PetscErrorCode FindSlopes(Diffusion *diffusion, const Evaluation *at, Ran
 {
   const Grid  *grid = at->equation->grid;
   const bool   isStart = at->stage->step->number == 0 && at->stage->index == 0;
-  const double q = diffusion->q;
+  const double q = JoinedQ(diffusion);
   double       u[SLOPE_SAMPLES + 1], slopes[SLOPE_SAMPLES];
 
   PetscFunctionBegin;
@@ -113,6 +156,13 @@ static PetscErrorCode Print(const Term *term, const Field *field, PetscViewer vi
   (void)field;
   if (diffusion->q > 0)
     PetscCall(PetscViewerASCIIPrintf(viewer, "diffusion, q = %g\n", diffusion->q));
+  if (diffusion->scalar.function)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "diffusion, a(x, t, u)\n"));
+  for (int d = 0; d < AXES; d++)
+    for (int e = d; e < AXES; e++)
+      if (diffusion->entry[d][e].function)
+        PetscCall(
+            PetscViewerASCIIPrintf(viewer, "diffusion, tensor entry %c%c\n", "xyz"[d], "xyz"[e]));
   if (diffusion->g.function)
     PetscCall(PetscViewerASCIIPrintf(viewer, "nonlinear diffusion, lap g(u)\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -120,6 +170,7 @@ static PetscErrorCode Print(const Term *term, const Field *field, PetscViewer vi
 
 static const TermType type = {.size = sizeof(Diffusion),
                               .place = PLACE_LAPLACIAN,
+                              .inStencil = true,
                               .describe = Describe,
                               .bound = Bound,
                               .add = Add,
@@ -137,6 +188,41 @@ PetscErrorCode MoltSetDiffusion(Molt molt, PetscInt field, PetscReal q)
   for (; each < end; each++) {
     PetscCall(ObtainTerm(each, &type, &diffusion));
     diffusion->q = q;
+    diffusion->scalar = (Coefficient){0};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetDiffusionFunction(Molt molt, PetscInt field, MoltSourceFn *a,
+                                        PetscInt dependsOn, void *ctx)
+{
+  Field     *each = NULL, *end = NULL;
+  Diffusion *diffusion;
+
+  PetscFunctionBegin;
+  PetscCall(EditFields(molt, field, &each, &end));
+  for (; each < end; each++) {
+    PetscCall(ObtainTerm(each, &type, &diffusion));
+    PetscCall(MakeCoefficient(molt, a, dependsOn, ctx, &diffusion->scalar));
+    diffusion->q = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetDiffusionTensor(Molt molt, PetscInt field, PetscInt row, PetscInt column,
+                                      MoltSourceFn *entry, PetscInt dependsOn, void *ctx)
+{
+  Field     *each = NULL, *end = NULL;
+  Diffusion *diffusion;
+
+  PetscFunctionBegin;
+  PetscCall(EditFields(molt, field, &each, &end));
+  PetscCall(CheckAxis(molt, row));
+  PetscCall(CheckAxis(molt, column));
+  for (; each < end; each++) {
+    PetscCall(ObtainTerm(each, &type, &diffusion));
+    PetscCall(MakeCoefficient(molt, entry, dependsOn, ctx, &diffusion->entry[row][column]));
+    diffusion->entry[column][row] = diffusion->entry[row][column];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

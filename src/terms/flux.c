@@ -32,7 +32,7 @@ typedef struct {
 static Description Describe(Term *term, const Field *field, Structure *structure)
 {
   const Flux *flux = (const Flux *)term;
-  Description description = {NULL, IN_DERIVATIVE_FORM};
+  Description description = {NULL, IN_DERIVATIVE_FORM | IN_RESIDUAL_FORM | CONSERVATIVE};
 
   (void)field;
   for (int d = 0; d < AXES; d++) {

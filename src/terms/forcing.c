@@ -12,8 +12,7 @@ static Description Describe(Term *term, const Field *field, Structure *structure
   (void)field;
   structure->forcing = ((Forcing *)term)->function;
   return (Description){structure->forcing.function ? "a forcing" : NULL,
-                       IN_DERIVATIVE_FORM | IN_CURVED_DERIVATIVE_FORM | BESIDE_WAVES | LINEAR |
-                           CONSTANT};
+                       IN_ANY_FORM | BESIDE_WAVES | LINEAR | CONSTANT};
 }
 
 static PetscErrorCode Reset(Term *term)

@@ -33,7 +33,7 @@ static Description Describe(Term *term, const Field *field, Structure *structure
   for (int d = 0; d < field->dim; d++)
     structure->upwind[OF_VALUE][d][LOW] = structure->upwind[OF_VALUE][d][HIGH] = true;
   structure->speedFromState = structure->speedFromGradient = true;
-  return (Description){"a Hamiltonian", IN_DERIVATIVE_FORM};
+  return (Description){"a Hamiltonian", IN_DERIVATIVE_FORM | IN_RESIDUAL_FORM};
 }
 
 static PetscErrorCode SetUp(Term *term, const Equation *equation)
@@ -70,11 +70,11 @@ static PetscErrorCode Evaluate(const Pass *pass, const GradientBatch *batch, int
 /* A side's points are in order, and so are the batches. */
 static void KeepInflow(Pass *pass, const GradientBatch *batch, int d, const double slope[])
 {
-  for (int s = 2 * d; s < 2 * d + 2 && pass->at->equation->side[s]; s++) {
+  for (int s = 2 * d; s < 2 * d + 2; s++) {
     const Side *side = pass->at->equation->side[s];
     PetscInt   *l = &pass->nextLine[s];
 
-    for (; *l < side->lines && side->point[*l] < batch->first + batch->points.count; ++*l)
+    for (; side && *l < side->lines && side->point[*l] < batch->first + batch->points.count; ++*l)
       pass->term->inflow[s][*l] = InwardStep(side->end) * slope[side->point[*l] - batch->first];
   }
 }

@@ -9,6 +9,15 @@ static const double stepsInRange = 2048;
 /* If u is zero everywhere, a slope below this many times the range comes from f's curvature. */
 static const double flatAtZero = 100;
 
+/* The first balances truncation and round-off. The second keeps a value near zero above the
+   round-off of terms in which it is added to others. */
+static const double oneSidedStep = 1e-7, leastOfSize = 1e-3;
+
+double DifferenceStepAt(double u, double size)
+{
+  return oneSidedStep * fmax(fabs(u), leastOfSize * (size > 0 ? size : 1));
+}
+
 PetscErrorCode OperandOf(const Evaluation *at, StateFunction f, Operand *operand)
 {
   const PetscInt points = at->equation->grid->points;

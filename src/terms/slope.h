@@ -18,4 +18,7 @@ PetscErrorCode SampleSlopes(StateFunction f, Range range, double u[], double slo
 PetscErrorCode SlopesAt(StateFunction f, Range range, PetscInt count, const double u[],
                         double slopes[]);
 
+/* The step for a one-sided difference at u, in a field whose largest value is `size`. */
+double DifferenceStepAt(double u, double size);
+
 #endif

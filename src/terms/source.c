@@ -10,8 +10,7 @@ typedef struct {
 static Description Describe(Term *term, const Field *field, Structure *structure)
 {
   (void)field, (void)structure;
-  return (Description){((Source *)term)->function ? "a source" : NULL,
-                       IN_DERIVATIVE_FORM | IN_CURVED_DERIVATIVE_FORM | BESIDE_WAVES};
+  return (Description){((Source *)term)->function ? "a source" : NULL, IN_ANY_FORM | BESIDE_WAVES};
 }
 
 static PetscErrorCode Evaluate(PetscInt n, PetscReal t, const PetscReal *const x[],

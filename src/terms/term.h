@@ -10,9 +10,13 @@
 enum {
   IN_DERIVATIVE_FORM = 1 << 0,
   IN_CURVED_DERIVATIVE_FORM = 1 << 1,
-  BESIDE_WAVES = 1 << 2,
-  LINEAR = 1 << 3,  /* in u, with homogeneous data */
-  CONSTANT = 1 << 4 /* wholly given by the Structure's diffusivity, velocity and forcing */
+  IN_RESIDUAL_FORM = 1 << 2,
+  IN_CURVED_RESIDUAL_FORM = 1 << 3,
+  IN_ANY_FORM = (1 << 4) - 1,
+  BESIDE_WAVES = 1 << 4,
+  CONSERVATIVE = 1 << 5, /* it only moves mass about */
+  LINEAR = 1 << 6,       /* in u, with homogeneous data */
+  CONSTANT = 1 << 7      /* wholly given by the Structure's diffusivity, velocity and forcing */
 };
 
 typedef struct {
@@ -40,6 +44,11 @@ typedef struct {
   StateFunction potential; /* if there is one, the Laplacian is that of potential(u) */
   double        waveSpeed;
   PetscInt      rateField; /* that holds a wave's u_t, or NO_FIELD */
+
+  /* The residual form's stencil: capacity u_t = div(tensor grad u + grad potential - drift u)
+     - carrier . grad u + the rest. */
+  Coefficient capacity, tensor[AXES][AXES], drift[AXES], carrier[AXES];
+  bool        anisotropic, mixed;
 } Structure;
 
 typedef struct {
@@ -78,10 +87,12 @@ typedef enum {
   PLACE_LAPLACIAN
 } Place;
 
-/* Only describe, add and view are needed. Those that take an Evaluation are collective. */
+/* Only describe, add and view are needed, and a term of the stencil alone needs no add.
+   Those that take an Evaluation are collective. */
 typedef struct {
   size_t size; /* of the term's struct, which starts with a Term */
   Place  place;
+  bool   inStencil; /* the residual form takes it from the Structure, and does not call add */
   Description (*describe)(Term *term, const Field *field, Structure *structure);
   /* Makes scratch for a grid, and frees it. reset may come without setUp, and must keep what the
      user has set. */

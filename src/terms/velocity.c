@@ -51,10 +51,14 @@ static bool AnyVaries(const Velocity *velocity)
 static Description Describe(Term *term, const Field *field, Structure *structure)
 {
   const Velocity *velocity = (const Velocity *)term;
-  Description     description = {NULL, IN_DERIVATIVE_FORM | LINEAR};
+  const PetscInt  dependsOn = MOLT_DEPENDS_ON_X | (field->steadyVelocity ? 0 : MOLT_DEPENDS_ON_T);
+  Description     description = {NULL, (IN_ANY_FORM & ~IN_CURVED_DERIVATIVE_FORM) | LINEAR};
 
   for (int d = 0; d < AXES; d++) {
     structure->velocity[d] = velocity->constant[d];
+    structure->carrier[d] = Varies(velocity, d)
+                                ? PointCoefficient(&velocity->function[d], dependsOn)
+                                : (Coefficient){.constant = velocity->constant[d]};
     structure->speedFromPlace[d] |= Varies(velocity, d);
     for (int from = LOW; from <= HIGH; from++) {
       if (!Varies(velocity, d) && velocity->constant[d] * InwardStep(from) <= 0) continue;
@@ -314,6 +318,7 @@ static PetscErrorCode Print(const Term *term, const Field *field, PetscViewer vi
 
 static const TermType type = {.size = sizeof(Velocity),
                               .place = PLACE_VELOCITY,
+                              .inStencil = true,
                               .describe = Describe,
                               .setUp = SetUp,
                               .reset = Reset,

@@ -1,6 +1,7 @@
 #include "time/integrator.h"
 #include "line/polynomial.h"
 #include "molt.h"
+#include <petsc/private/tsimpl.h>
 
 /* An order condition holds if it does to this, which allows for tableaux with ten digits. */
 static const double orderTolerance = 1e-9;
@@ -20,9 +21,24 @@ PetscErrorCode MethodOf(TS ts, Method *method)
   if (type) PetscCall(PetscStrncpy(method->type, type, sizeof method->type));
   if (IsType(method, TSRK)) PetscCall(TSRKGetType(ts, &subtype));
   if (IsType(method, TSSSP)) PetscCall(TSSSPGetType(ts, &subtype));
+  if (IsType(method, TSROSW)) PetscCall(TSRosWGetType(ts, &subtype));
+  if (ts->usessnes) method->kind = IsType(method, TSROSW) ? ROSENBROCK : NEWTON;
+  if (IsType(method, TSSSP) || IsType(method, TSRK) || IsType(method, TSEULER) ||
+      IsType(method, MOLT_TSDIFFUSIVE))
+    method->kind = EXPLICIT;
   if (subtype) PetscCall(PetscStrncpy(method->subtype, subtype, sizeof method->subtype));
   if (!strcmp(method->subtype, TSSSPRKS2) || !strcmp(method->subtype, TSSSPRKS3))
     PetscCall(TSSSPGetNumStages(ts, &method->stages));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckExplicit(const Method *method)
+{
+  PetscFunctionBegin;
+  PetscCheck(
+      method->kind == EXPLICIT, method->comm, PETSC_ERR_SUP,
+      "Molt needs an explicit integrator here (-ts_type ssp, diffusive, rk or euler), not %s",
+      method->type[0] ? method->type : "a TS with no type");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -32,11 +48,7 @@ static PetscErrorCode CheckMethod(const Method *method)
       !strcmp(method->subtype, TSSSPRKS3) ? 4 : !strcmp(method->subtype, TSSSPRKS2);
 
   PetscFunctionBegin;
-  PetscCheck(IsType(method, TSSSP) || IsType(method, TSRK) || IsType(method, TSEULER) ||
-                 IsType(method, MOLT_TSDIFFUSIVE),
-             method->comm, PETSC_ERR_SUP,
-             "Molt needs an explicit integrator (-ts_type ssp, diffusive, rk or euler), not %s",
-             method->type[0] ? method->type : "a TS with no type");
+  if (method->kind == UNSUPPORTED) PetscCall(CheckExplicit(method));
   PetscCheck(method->stages >= least, method->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "-ts_ssp_type %s cannot have %" PetscInt_FMT " stages", method->subtype,
              method->stages);
@@ -67,36 +79,131 @@ static PetscErrorCode RecordStage(TS ts, PetscReal t, Vec u, Vec f, void *ctx)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Counts the stages and, once there is room for it, records the tableau. */
+/* For u' = N u, with N the shift, entry r of any stage is the weight of a jet's term r in it. */
+static PetscErrorCode Shift(TS ts, PetscReal t, Vec u, Vec f, void *ctx)
+{
+  Integrator   *integrator = (Integrator *)ctx;
+  const double *in;
+  double       *out;
+
+  PetscFunctionBegin;
+  (void)ts;
+  PetscCall(VecGetArrayRead(u, &in));
+  PetscCall(VecGetArray(f, &out));
+  for (int r = 0; r < POWERS; r++) out[r] = r ? in[r - 1] : 0;
+  if (integrator->a) {
+    integrator->c[integrator->stages] = t;
+    PetscCall(
+        PetscArraycpy(integrator->power + (ptrdiff_t)integrator->stages * POWERS, in, POWERS));
+  }
+  PetscCall(VecRestoreArray(f, &out));
+  PetscCall(VecRestoreArrayRead(u, &in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ShiftJacobian(TS ts, PetscReal t, Vec u, Vec rate, PetscReal shift, Mat A,
+                                    Mat P, void *ctx)
+{
+  PetscFunctionBegin;
+  (void)ts, (void)t, (void)u, (void)rate, (void)P, (void)ctx;
+  PetscCall(MatZeroEntries(A));
+  for (PetscInt r = 0; r < POWERS; r++) {
+    PetscCall(MatSetValue(A, r, r, shift, INSERT_VALUES));
+    PetscCall(MatSetValue(A, r, r - 1, -1, INSERT_VALUES));
+  }
+  PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RecordIncrement(TS ts, PetscReal t, PetscInt stage, Vec increments[])
+{
+  Integrator   *integrator;
+  const double *y;
+
+  PetscFunctionBegin;
+  (void)t;
+  PetscCall(TSGetApplicationContext(ts, &integrator));
+  integrator->stages++;
+  PetscCall(VecGetArrayRead(increments[stage], &y));
+  for (int r = 0; r < POWERS && integrator->a; r++) {
+    integrator->power[stage * POWERS + r] += y[r];
+    if (r < JET) integrator->increment[stage * JET + r] = y[r];
+  }
+  PetscCall(VecRestoreArrayRead(increments[stage], &y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PoseShift(Integrator *integrator, TS ts, Vec u)
+{
+  SNES snes;
+  KSP  ksp;
+  PC   pc;
+  Mat  A;
+
+  PetscFunctionBegin;
+  PetscCall(VecSetValue(u, 0, 1, INSERT_VALUES));
+  PetscCall(VecAssemblyBegin(u));
+  PetscCall(VecAssemblyEnd(u));
+  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, POWERS, POWERS, NULL, &A));
+  PetscCall(TSSetRHSFunction(ts, NULL, Shift, integrator));
+  PetscCall(TSSetIJacobian(ts, A, A, ShiftJacobian, NULL));
+  PetscCall(MatDestroy(&A));
+  PetscCall(TSSetApplicationContext(ts, integrator));
+  PetscCall(TSSetPostStage(ts, RecordIncrement));
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPSetType(ksp, KSPPREONLY));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCLU));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateProbe(const Method *method, TS *ts)
+{
+  TSAdapt adapt;
+
+  PetscFunctionBegin;
+  PetscCall(TSCreate(PETSC_COMM_SELF, ts));
+  PetscCall(TSSetOptionsPrefix(*ts, "molt_probe_"));
+  PetscCall(TSSetType(*ts, method->type));
+  if (method->subtype[0]) {
+    PetscCall(TSRKSetType(*ts, method->subtype));
+    PetscCall(TSSSPSetType(*ts, method->subtype));
+    PetscCall(TSRosWSetType(*ts, method->subtype));
+  }
+  if (method->stages) PetscCall(TSSSPSetNumStages(*ts, method->stages));
+  PetscCall(TSGetAdapt(*ts, &adapt));
+  PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
+  PetscCall(TSSetTimeStep(*ts, 1));
+  PetscCall(TSSetMaxSteps(*ts, 1));
+  PetscCall(TSSetExactFinalTime(*ts, TS_EXACTFINALTIME_STEPOVER));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Counts the stages and, once there is room for them, records the weights. */
 static PetscErrorCode TakeStep(Integrator *integrator, const Method *method)
 {
-  const PetscInt size = PetscMax(integrator->stages, 1);
+  const bool     isExplicit = method->kind == EXPLICIT;
+  const PetscInt size = isExplicit ? PetscMax(integrator->stages, 1) : POWERS;
   const double  *weights;
   TS             ts;
-  TSAdapt        adapt;
   Vec            u;
 
   PetscFunctionBegin;
+  if (method->kind == NEWTON) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, size, &u));
-  PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
-  PetscCall(TSSetOptionsPrefix(ts, "molt_probe_"));
-  PetscCall(TSSetType(ts, method->type));
-  if (method->subtype[0]) {
-    PetscCall(TSRKSetType(ts, method->subtype));
-    PetscCall(TSSSPSetType(ts, method->subtype));
-  }
-  if (method->stages) PetscCall(TSSSPSetNumStages(ts, method->stages));
-  PetscCall(TSGetAdapt(ts, &adapt));
-  PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
-  PetscCall(TSSetRHSFunction(ts, NULL, RecordStage, integrator));
-  PetscCall(TSSetTimeStep(ts, 1));
-  PetscCall(TSSetMaxSteps(ts, 1));
-  PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
+  PetscCall(CreateProbe(method, &ts));
+  PetscCall(isExplicit ? TSSetRHSFunction(ts, NULL, RecordStage, integrator)
+                       : PoseShift(integrator, ts, u));
   PetscCall(TSSetSolution(ts, u));
   integrator->stages = 0;
   PetscCall(TSStep(ts));
   PetscCall(VecGetArrayRead(u, &weights));
-  if (integrator->a) PetscCall(PetscArraycpy(integrator->a + size * size, weights, size));
+  if (integrator->a)
+    PetscCall(
+        PetscArraycpy((isExplicit ? integrator->a : integrator->power) + integrator->stages * size,
+                      weights, size));
   PetscCall(VecRestoreArrayRead(u, &weights));
   PetscCall(TSDestroy(&ts));
   PetscCall(VecDestroy(&u));
@@ -108,7 +215,9 @@ static void FindPowersAndOrder(Integrator *integrator)
   const int     stages = integrator->stages;
   const double *polynomial = StageWeights(integrator, stages);
 
-  for (int i = 0; i <= stages; i++) {
+  for (int r = 0; r < POWERS && integrator->kind == NEWTON; r++)
+    integrator->power[r] = 1 / Factorial(r);
+  for (int i = 0; i <= stages && integrator->kind == EXPLICIT; i++) {
     double *power = integrator->power + (ptrdiff_t)i * POWERS;
 
     power[0] = 1;
@@ -137,16 +246,22 @@ PetscErrorCode IntegratorSetMethod(Integrator *integrator, const Method *method,
   PetscCall(CheckMethod(method));
   if (method->stages)
     PetscCall(PetscSNPrintf(name, sizeof name, "%s with %d stages", own, (int)method->stages));
-  else PetscCall(PetscSNPrintf(name, sizeof name, "%s%s", IsType(method, TSRK) ? "rk " : "", own));
+  else
+    PetscCall(PetscSNPrintf(name, sizeof name, "%s%s",
+                            IsType(method, TSRK)         ? "rk "
+                            : method->kind == ROSENBROCK ? "rosw "
+                                                         : "",
+                            own));
   *changed = strcmp(name, integrator->name) != 0;
   if (!*changed) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(IntegratorReset(integrator));
   PetscCall(TakeStep(integrator, method));
   const size_t stages = integrator->stages;
-  PetscCall(PetscCalloc4((stages + 1) * stages, &integrator->a, stages, &integrator->c,
+  PetscCall(PetscCalloc5((stages + 1) * stages, &integrator->a, stages, &integrator->c,
                          (stages + 1) * POWERS, &integrator->power, (stages + 1) * JET,
-                         &integrator->lag));
+                         &integrator->lag, stages * JET, &integrator->increment));
+  integrator->kind = method->kind;
   PetscCall(TakeStep(integrator, method));
   FindPowersAndOrder(integrator);
   PetscCall(PetscStrncpy(integrator->name, name, sizeof name));
@@ -159,6 +274,7 @@ PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed)
 
   PetscFunctionBegin;
   PetscCall(MethodOf(ts, &method));
+  PetscCall(CheckExplicit(&method));
   PetscCall(IntegratorSetMethod(integrator, &method, changed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,7 +282,8 @@ PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed)
 PetscErrorCode IntegratorReset(Integrator *integrator)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree4(integrator->a, integrator->c, integrator->power, integrator->lag));
+  PetscCall(PetscFree5(integrator->a, integrator->c, integrator->power, integrator->lag,
+                       integrator->increment));
   PetscCall(PetscMemzero(integrator, sizeof *integrator));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,11 +13,7 @@ static Box *BoxOf(const Scheme *scheme, PetscInt field)
 
 static PetscErrorCode CheckEquation(const Problem *problem, const Equation *equation)
 {
-  const char *refused = TermLacking(equation->field, IN_DERIVATIVE_FORM);
-
   PetscFunctionBegin;
-  PetscCheck(!refused, problem->comm, PETSC_ERR_SUP, "The derivative form does not take %s",
-             refused);
   PetscCheck(!HasFlow(equation) || equation->structure.laplacian ||
                  problem->settings.order <= MAX_FIRST_LEVELS,
              problem->comm, PETSC_ERR_ARG_OUTOFRANGE,

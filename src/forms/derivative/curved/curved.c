@@ -19,20 +19,12 @@ typedef struct {
 
 static PetscErrorCode CheckSupported(const Problem *problem, const Field *field)
 {
-  const char *term = TermLacking(field, IN_CURVED_DERIVATIVE_FORM);
-
   PetscFunctionBegin;
-  PetscCheck(!term, problem->comm, PETSC_ERR_SUP,
-             "Curved domains do not support %s, only linear diffusion, waves and sources", term);
   PetscCheck(problem->settings.wallStepping != MOLT_WALL_STEPPING_PAPER, problem->comm,
              PETSC_ERR_SUP, "Curved domains do not support the paper's wall stepping");
   for (int side = 0; side < 2 * problem->dim; side++) {
     const Boundary *boundary = &field->boundary[side];
 
-    PetscCheck(boundary->type == MOLT_BC_DIRICHLET, problem->comm, PETSC_ERR_SUP,
-               "Curved domains support only Dirichlet conditions, but side %s is %s%s",
-               sideNames[side], boundary->type == MOLT_BC_OUTFLOW ? "an " : "",
-               boundaryNames[boundary->type]);
     PetscCheck(!boundary->derivative, problem->comm, PETSC_ERR_SUP,
                "Curved domains do not support exact boundary derivatives, which side %s has",
                sideNames[side]);

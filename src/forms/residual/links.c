@@ -1,0 +1,184 @@
+/* Every boundary condition, as the flux that enters through a link. */
+#include "forms/residual/balance.h"
+#include "terms/slope.h"
+
+/* A node outside the curve extrapolates toward it, which a stiff condition would turn into growth.
+   So it counts as no further out than where the flux would double. */
+static const double leastDenominator = 0.5;
+
+/* The medium at a batch of links. */
+typedef struct {
+  double tensor[AXES][AXES][POINT_BATCH], slope[POINT_BATCH];
+  double drift[AXES][POINT_BATCH], velocity[AXES][POINT_BATCH];
+} Medium;
+
+/* The links from `first` on that lie on the same side, with their nodes' values. */
+static void LinkProbes(const Balance *balance, PetscInt first, double time, Probes *probes)
+{
+  const PetscInt dof = balance->equation->grid->dof;
+  PetscInt       count = 0;
+
+  probes->time = time;
+  probes->u = balance->shared->state;
+  for (; count < POINT_BATCH && first + count < balance->links &&
+         balance->site[first + count].side == balance->site[first].side;
+       count++)
+    for (PetscInt f = 0; f < dof; f++)
+      probes->u[count * dof + f] =
+          balance->shared->balances[f].u[balance->link[first + count].node];
+  SitePoints(count, balance->site + first, &probes->points);
+}
+
+/* A link to a Dirichlet curve is a short face, so it takes u from half-way along. */
+static PetscErrorCode SampleAtLinks(const Balance *balance, PetscInt first, Probes *probes,
+                                    Medium *medium)
+{
+  const Equation  *equation = balance->equation;
+  const Structure *structure = &equation->structure;
+  const Boundary  *boundary = LinkBoundary(balance, first);
+  double           u[POINT_BATCH] = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < probes->points.count; i++) {
+    double *own = &probes->u[i * equation->grid->dof + equation->index];
+
+    if (IsDirichletCondition(boundary) && balance->link[first + i].distance > 0)
+      *own = (*own + DataScale(boundary) * balance->trace.given[first + i]) / 2;
+    u[i] = *own;
+  }
+  PetscCall(PotentialSlopes(equation, probes->points.count, u, medium->slope));
+  for (int d = 0; d < equation->grid->dim; d++) {
+    PetscCall(SampleCoefficient(structure->drift[d], probes, medium->drift[d]));
+    PetscCall(SampleCoefficient(structure->carrier[d], probes, medium->velocity[d]));
+    for (int e = 0; e <= d; e++)
+      PetscCall(SampleCoefficient(structure->tensor[d][e], probes, medium->tensor[d][e]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double Entry(const Medium *medium, int d, int e, PetscInt i)
+{
+  return d > e ? medium->tensor[d][e][i] : medium->tensor[e][d][i];
+}
+
+/* Sets the link's own view of the medium, and returns the velocity along its normal. */
+static double Project(const Medium *medium, int dim, PetscInt i, Link *link)
+{
+  double turned[AXES] = {0}, along = 0, velocity = 0;
+
+  link->drift = 0;
+  for (int d = 0; d < dim; d++) {
+    for (int e = 0; e < dim; e++) turned[d] += Entry(medium, d, e, i) * link->normal[e];
+    along += link->normal[d] * turned[d];
+    link->drift += link->normal[d] * medium->drift[d][i];
+    velocity += link->normal[d] * medium->velocity[d][i];
+  }
+  for (int d = 0; d < dim; d++)
+    link->oblique[d] = along > 0 ? link->area * (turned[d] - along * link->normal[d]) : 0;
+  link->root = link->area * sqrt(fmax(along, 0));
+  link->diffusivity = fmax(along, 0) + medium->slope[i];
+  return velocity;
+}
+
+/* As for a face, but a velocity carries only the difference from the node's value. */
+static void SetDirichlet(const Boundary *boundary, double velocity, Link *link)
+{
+  const double flow = link->area * (link->drift + velocity);
+  const double fitted = Fitted(link->area * link->diffusivity / link->distance, flow);
+
+  link->gain = DataScale(boundary) * (fitted + fmax(-flow, 0));
+  link->loss = fitted + fmax(flow, 0) - link->area * velocity;
+}
+
+/* With a u + du/dn = g at a distance from the node. Where a flow enters through a side, the first
+   face has the upwind value, and the diffusion that this implies carries the slope in. */
+static void SetSlope(const Boundary *boundary, double velocity, bool upwinds, Link *link)
+{
+  const double a = boundary->type == MOLT_BC_ROBIN ? boundary->robin[0] / boundary->robin[1] : 0;
+  const double speed = link->drift + velocity, flow = speed * link->spacing;
+  const double diffusivity =
+      upwinds && flow < 0 ? Fitted(link->diffusivity, flow) - flow / 2 : link->diffusivity;
+  const double carried = link->area * (diffusivity - speed * link->distance) /
+                         fmax(1 + a * link->distance, leastDenominator);
+
+  link->gain = boundary->type == MOLT_BC_OUTFLOW ? 0 : DataScale(boundary) * carried;
+  link->loss = a * carried + link->area * link->drift;
+}
+
+static void SetCondition(const Balance *balance, const Boundary *boundary, double velocity,
+                         Link *link)
+{
+  const bool dirichlet = IsDirichletCondition(boundary);
+
+  if (dirichlet && link->distance > 0) SetDirichlet(boundary, velocity, link);
+  else if (dirichlet) link->gain = 0, link->loss = link->area * link->drift; /* it flows out */
+  else if (boundary->type == MOLT_BC_FLUX) link->gain = link->area, link->loss = 0;
+  else SetSlope(boundary, velocity, !balance->quartic, link);
+  for (int d = 0; d < AXES && (dirichlet || boundary->type == MOLT_BC_FLUX); d++)
+    link->oblique[d] = 0;
+  if (!dirichlet || link->distance == 0) link->root = 0;
+}
+
+PetscErrorCode SampleLinks(Balance *balance, double time, Worst *worst)
+{
+  const int dim = (int)balance->equation->grid->dim;
+  Probes    probes;
+  Medium    medium;
+
+  PetscFunctionBegin;
+  for (PetscInt first = 0; first < balance->links; first += probes.points.count) {
+    LinkProbes(balance, first, time, &probes);
+    PetscCall(SampleAtLinks(balance, first, &probes, &medium));
+    for (PetscInt i = 0; i < probes.points.count; i++) {
+      Link *link = &balance->link[first + i];
+
+      SetCondition(balance, LinkBoundary(balance, first), Project(&medium, dim, i, link), link);
+      for (int d = 0; d < dim; d++) { /* the second-order stencil's gradient has sqrt(a) in it */
+        NoteValue(worst, Entry(&medium, d, d, i), &probes, i);
+        if (link->oblique[d] != 0 && !balance->quartic)
+          link->oblique[d] =
+              Entry(&medium, d, d, i) > 0 ? link->oblique[d] / sqrt(Entry(&medium, d, d, i)) : 0;
+      }
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The flux q belongs to u on the boundary, u + distance (q + drift u) / diffusivity. It is split
+   into a loss and the data that makes up the rest, so that the Jacobian has its slope. */
+static void SetFlux(double u, double q, double slope, Link *link, double *given)
+{
+  const double shift = link->diffusivity > 0 ? slope * link->distance / link->diffusivity : 0;
+  const double denominator = fmax(1 - shift, leastDenominator),
+               fall = fmax(-slope, 0) / denominator;
+
+  link->loss = link->area * fall;
+  *given = (q + shift * link->drift * u) / denominator + fall * u;
+}
+
+PetscErrorCode SampleLinkFluxes(Balance *balance, double time)
+{
+  const Equation *equation = balance->equation;
+  Probes          probes;
+
+  PetscFunctionBegin;
+  for (PetscInt first = 0; first < balance->links; first += probes.points.count) {
+    const Coefficient flux = LinkBoundary(balance, first)->flux;
+    double            q[2][POINT_BATCH], step[POINT_BATCH];
+
+    LinkProbes(balance, first, time, &probes);
+    if (!flux.function) continue;
+    PetscCall(SampleCoefficient(flux, &probes, q[0]));
+    for (PetscInt i = 0; i < probes.points.count; i++) {
+      double *u = &probes.u[i * equation->grid->dof + equation->index];
+
+      step[i] = DifferenceStepAt(*u, Largest(equation->values));
+      *u += step[i];
+    }
+    PetscCall(SampleCoefficient(flux, &probes, q[1]));
+    for (PetscInt i = 0, l = first; i < probes.points.count; i++, l++)
+      SetFlux(balance->u[balance->link[l].node], q[0][i], (q[1][i] - q[0][i]) / step[i],
+              &balance->link[l], &balance->trace.given[l]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,191 @@
+/* 1 - tau J as an assembled matrix. Its entries are found from products with the nodes of one
+   colour at a time, so they cannot differ from the product's. */
+#include "forms/residual/residual.h"
+
+enum {
+  SPAN = 3, /* nodes of a row along each axis */
+  NEIGHBOURS = SPAN * SPAN * SPAN,
+  CENTRE = NEIGHBOURS / 2
+};
+
+/* On a periodic line, the nodes that are left over have colours of their own. */
+static int Colours(const Line *line)
+{
+  return line->count == 1 ? 1 : SPAN + (line->periodic ? (int)(line->count % SPAN) : 0);
+}
+
+static int Colour(const Line *line, PetscInt i)
+{
+  const PetscInt whole = line->count - (Colours(line) - SPAN);
+
+  i = WrappedIndex(line, i);
+  return i < 0 || i >= line->count       ? -1
+         : line->count == 1 || i < whole ? (int)(i % SPAN)
+                                         : (int)(SPAN + i - whole);
+}
+
+/* The step along an axis to a neighbour. */
+static int StepTo(int neighbour, int d)
+{
+  return (d == 0 ? neighbour : d == 1 ? neighbour / SPAN : neighbour / (SPAN * SPAN)) % SPAN - 1;
+}
+
+/* Which neighbour of a node has the colour; -1 if none has. */
+static int NeighbourOfColour(const Padding *padding, ptrdiff_t node, const int colour[AXES])
+{
+  int neighbour = 0;
+
+  for (int d = AXES - 1; d >= 0; d--) {
+    const PetscInt i = PaddedIndex(padding, node, d);
+    int            step = -1;
+
+    while (step <= 1 && Colour(&padding->grid->axis[d].line, i + step) != colour[d]) step++;
+    if (step > 1) return -1;
+    neighbour = SPAN * neighbour + step + 1;
+  }
+  return neighbour;
+}
+
+static bool IsInStencil(const Balance *balance, int neighbour)
+{
+  int steps = 0;
+
+  for (int d = 0; d < AXES; d++) {
+    if (StepTo(neighbour, d) && d >= balance->equation->grid->dim) return false;
+    steps += StepTo(neighbour, d) != 0;
+  }
+  return steps <= 1 + HasTensor(balance);
+}
+
+/* entries[point * NEIGHBOURS + neighbour]: what enters the point for a unit value there. */
+static PetscErrorCode Probe(const Balance *balance, double entries[])
+{
+  const Padding *padding = PaddingOf(balance);
+  const Grid    *grid = padding->grid;
+  const int      colours[AXES] = {Colours(&grid->axis[0].line), Colours(&grid->axis[1].line),
+                                  Colours(&grid->axis[2].line)};
+  double        *unit = balance->shared->operand, *found = balance->shared->plain[0];
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(entries, (ptrdiff_t)grid->points * NEIGHBOURS));
+  for (int c = 0; c < colours[0] * colours[1] * colours[2]; c++) {
+    const int colour[AXES] = {c % colours[0], c / colours[0] % colours[1],
+                              c / colours[0] / colours[1]};
+
+    for (PetscInt point = 0; point < grid->points; point++) {
+      found[point] = NeighbourOfColour(padding, padding->node[point], colour);
+      unit[padding->node[point]] = found[point] == CENTRE;
+    }
+    PetscCall(PaddingExchange(padding, unit));
+    PetscCall(BalanceProduct(balance, unit, false));
+    for (PetscInt point = 0; point < grid->points; point++)
+      if (found[point] >= 0)
+        entries[(ptrdiff_t)point * NEIGHBOURS + (int)found[point]] =
+            balance->shared->net[padding->node[point]];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CreateStageMatrix(const Residual *residual, Mat *A)
+{
+  const Grid *grid = residual->scheme->grid;
+  PetscInt    most = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < grid->dof; f++) {
+    PetscInt count = grid->dof;
+
+    for (int n = 0; n < NEIGHBOURS; n++) count += IsInStencil(&residual->shared.balances[f], n);
+    most = PetscMax(most, count);
+  }
+  PetscCall(MatCreate(grid->comm, A));
+  PetscCall(MatSetSizes(*A, (PetscInt)residual->size, (PetscInt)residual->size, PETSC_DETERMINE,
+                        PETSC_DETERMINE));
+  PetscCall(MatSetBlockSize(*A, grid->dof));
+  PetscCall(MatSetType(*A, MATAIJ));
+  PetscCall(MatSeqAIJSetPreallocation(*A, most, NULL));
+  PetscCall(MatMPIAIJSetPreallocation(*A, most, NULL, most, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One field's rows. */
+typedef struct {
+  const Residual *residual;
+  const Balance  *balance;
+  double          scale;
+  bool            balanced;
+  const double   *entries;
+  const double   *number; /* padded: of each node's first unknown */
+} Assembly;
+
+static double RowWeight(const Assembly *assembly, ptrdiff_t node)
+{
+  const double mass = assembly->balance->mass[node];
+
+  return assembly->scale * (assembly->balanced && mass > 0 ? mass : 1);
+}
+
+static PetscErrorCode InsertRow(const Assembly *assembly, PetscInt point, Mat A)
+{
+  const Residual *residual = assembly->residual;
+  const Balance  *balance = assembly->balance;
+  const Padding  *padding = PaddingOf(balance);
+  const ptrdiff_t node = padding->node[point];
+  const PetscInt  dof = padding->grid->dof, field = balance->equation->index;
+  const PetscInt  row = (PetscInt)assembly->number[node] + field;
+  const double    weight = RowWeight(assembly, node), tau = residual->tau;
+  PetscInt        column[NEIGHBOURS], count = 0;
+  double          value[NEIGHBOURS];
+
+  PetscFunctionBegin;
+  for (int n = 0; n < NEIGHBOURS; n++) {
+    ptrdiff_t other = node;
+
+    if (!IsInStencil(balance, n)) continue;
+    for (int d = 0; d < AXES; d++) other += StepTo(n, d) * padding->stride[d];
+    if (n != CENTRE && (balance->volume[other] == 0 || balance->volume[node] == 0)) continue;
+    const bool kept = !assembly->balanced || balance->mobility[other] > 0;
+    column[count] = (PetscInt)assembly->number[other] + field;
+    value[count++] =
+        weight * ((n == CENTRE) - kept * tau * balance->mobility[node] *
+                                      assembly->entries[(ptrdiff_t)point * NEIGHBOURS + n]);
+  }
+  PetscCall(MatSetValues(A, 1, &row, count, column, value, ADD_VALUES));
+  for (PetscInt by = 0; by < dof && residual->slopes; by++)
+    PetscCall(MatSetValue(
+        A, row, row - field + by,
+        -weight * tau * residual->slopes[((ptrdiff_t)point * dof + field) * dof + by], ADD_VALUES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AssembleStageMatrix(Residual *residual, double scale, bool balanced, Mat A)
+{
+  const Padding *padding = &residual->shared.mesh.padding;
+  const Grid    *grid = padding->grid;
+  double        *entries, *number;
+  PetscInt       first;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2((ptrdiff_t)grid->points * NEIGHBOURS, &entries, padding->size, &number));
+  PetscCall(MatGetOwnershipRange(A, &first, NULL));
+  for (PetscInt point = 0; point < grid->points; point++)
+    number[padding->node[point]] = (double)(first + point * grid->dof);
+  PetscCall(PaddingExchange(padding, number));
+  PetscCall(MatZeroEntries(A));
+  for (PetscInt f = 0; f < grid->dof; f++) {
+    const Assembly assembly = {.residual = residual,
+                               .balance = &residual->shared.balances[f],
+                               .scale = scale,
+                               .balanced = balanced,
+                               .entries = entries,
+                               .number = number};
+
+    PetscCall(Probe(assembly.balance, entries));
+    for (PetscInt point = 0; point < grid->points; point++)
+      PetscCall(InsertRow(&assembly, point, A));
+  }
+  PetscCall(PetscFree2(entries, number));
+  PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

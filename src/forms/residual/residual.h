@@ -1,0 +1,111 @@
+/* The residual form: the whole right-hand side F on the grid, and a stage solver for 1 - tau J,
+   with J near F's Jacobian. An implicit TS takes the two as they are. An explicit one is given (1 -
+   D^k) F, with D = 1 - (1 - tau J)^-1. Arrays have the local values of all fields. */
+#ifndef MOLT_FORMS_RESIDUAL_RESIDUAL_H
+#define MOLT_FORMS_RESIDUAL_RESIDUAL_H
+
+#include "forms/form.h"
+#include "forms/residual/balance.h"
+
+typedef struct Multigrid Multigrid;
+
+/* When the stage solve is handed to multigrid. */
+typedef struct {
+  bool     active;    /* in this attempt */
+  bool     fellShort; /* the kernels, in this attempt */
+  PetscInt remaining; /* steps before the kernels are tried again */
+  PetscInt patience;  /* the same, after their next failure */
+  PetscInt steps;     /* accepted with multigrid */
+} Handover;
+
+typedef struct {
+  Scheme     *scheme;
+  Shared      shared;
+  ptrdiff_t   size; /* of an array of all fields */
+  const Step *step;
+  int         stage; /* of the latest evaluation */
+  int         levels;
+  double      beta;
+
+  double  tau;
+  bool    factored;
+  int64_t version; /* of J */
+  bool    coupled; /* by sources, which then have a kernel of their own */
+  double *slopes;  /* [point][field][field]: the sources' part of J */
+  double *inverse; /* the same, of 1 - tau times that */
+
+  double    *work[4];
+  double    *sources;   /* of one field */
+  double    *increment; /* by field: the largest that the stage solver has given in this attempt */
+  Handover   handover;
+  Multigrid *multigrid;
+} Residual;
+
+static inline Residual *ResidualOf(const Scheme *scheme)
+{
+  return (Residual *)scheme->data;
+}
+
+/* All of these are collective. */
+
+/* ---- residual.c ---- */
+
+/* Brings the padded values, the data and the coefficients to a stage. */
+PetscErrorCode ResidualEnter(Residual *residual, const Stage *stage, const double state[],
+                             bool isStart);
+
+/* F, for the stage that has been entered. */
+PetscErrorCode ResidualEvaluate(Residual *residual, const Stage *stage, const double state[],
+                                double rhs[]);
+
+/* ---- jacobian.c ---- */
+
+/* Makes J that of the stage that has been entered, for 1 - tau J. */
+PetscErrorCode Linearise(Residual *residual, double time, double tau);
+
+/* y = x - tau J x. J is that of the assembled matrix unless it is `whole`. */
+PetscErrorCode MultiplyStage(Residual *residual, const double x[], bool whole, double y[]);
+
+/* Whether the assembled matrix has the whole of J, and whether J is F's Jacobian. Not collective.
+ */
+bool IsMatrixWhole(const Residual *residual);
+bool IsJacobianExact(const Residual *residual);
+
+/* ---- kernels.c ---- */
+
+/* y = S (r + late times the links' late data), with S the product of the kernels. It may work in
+   place. */
+PetscErrorCode ApplyKernels(Residual *residual, const double r[], double late, double y[]);
+
+/* The same by the kernels or multigrid, whichever has the step. It may not work in place. If the
+   solve `counts`, it is one by which the kernels are judged. */
+PetscErrorCode SolveStage(Residual *residual, const double r[], double late, bool counts,
+                          double y[]);
+
+/* r += late times the links' late data. Not collective. */
+void AddLateData(const Residual *residual, double late, double r[]);
+
+/* Inverts a small matrix in place, and returns its determinant. Not collective. */
+double InvertBlock(PetscInt n, double matrix[], double inverse[]);
+
+/* ---- matrix.c ---- */
+
+PetscErrorCode CreateStageMatrix(const Residual *residual, Mat *A);
+
+/* A = scale (1 - tau J). If it is `balanced`, each row is weighed by its mass and the pins' columns
+   are left out, which makes it symmetric for diffusion. */
+PetscErrorCode AssembleStageMatrix(Residual *residual, double scale, bool balanced, Mat A);
+
+/* ---- multigrid.c ---- */
+
+/* Spoils r. */
+PetscErrorCode MultigridSolve(Residual *residual, double r[], double y[]);
+PetscErrorCode MultigridDestroy(Multigrid **multigrid);
+
+/* ---- accept.c ---- */
+
+/* These are the FormType's. */
+PetscErrorCode ResidualPrepare(Scheme *scheme, double state[], bool *changed);
+PetscErrorCode ResidualAccept(Scheme *scheme, const double start[], double state[]);
+
+#endif
