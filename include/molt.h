@@ -264,11 +264,12 @@ MOLT_EXTERN PetscErrorCode MoltSetGeometryBoundary(Molt molt, PetscInt field, Mo
                                                    void *ctx);
 
 /* Fills a global vector with 1 at the nodes in the domain and 0 elsewhere. Unless its curve is
-   Dirichlet, a field has every node whose cell meets the shape, some just outside it. Collective. */
+   Dirichlet, a field has every node whose cell meets the shape, some just outside it. Collective.
+ */
 MOLT_EXTERN PetscErrorCode MoltGetMask(Molt molt, Vec mask);
 
-/* Fills a global vector with the length, area or volume that each node stands for, and 0 outside the
-   domain. The sum of these times c u is what a closed domain keeps. Collective. */
+/* Fills a global vector with the length, area or volume that each node stands for, and 0 outside
+   the domain. The sum of these times c u is what a closed domain keeps. Collective. */
 MOLT_EXTERN PetscErrorCode MoltGetVolumes(Molt molt, Vec volumes);
 
 /* ---- The scheme. The defaults are accurate and stable; PETSC_DECIDE restores a number's ---- */
@@ -279,8 +280,8 @@ MOLT_EXTERN PetscErrorCode MoltSetForm(Molt molt, MoltFormType form);
 /* The form that the equation takes, with the integrator of the latest step. Not collective. */
 MOLT_EXTERN PetscErrorCode MoltGetForm(Molt molt, MoltFormType *form);
 
-/* The residual form's order in space: 2, the default, which is monotone, or 4, for smooth media on a
-   Cartesian box. Setting it makes the residual form the default. -molt_stencil_order */
+/* The residual form's order in space: 2, the default, which is monotone, or 4, for smooth media on
+   a Cartesian box. Setting it makes the residual form the default. -molt_stencil_order */
 MOLT_EXTERN PetscErrorCode MoltSetStencilOrder(Molt molt, PetscInt order);
 
 /* -molt_stage_solver */

@@ -152,7 +152,7 @@ PetscErrorCode ResidualAccept(Scheme *scheme, const double start[], double state
   for (PetscInt f = 0; f < scheme->problem->dof; f++)
     PetscCall(SidesImpose(scheme->equations[f].side, step->time + step->dt,
                           FieldView(scheme->grid, state, f)));
-  scheme->form->mask(scheme, state);
+  ResidualMask(scheme, state);
   for (PetscInt f = 0; f < scheme->problem->dof && !step->mode.adds; f++)
     PetscCall(Keep(residual, &residual->shared.balances[f], start, state));
   PetscFunctionReturn(PETSC_SUCCESS);

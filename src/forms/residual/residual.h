@@ -48,7 +48,15 @@ static inline Residual *ResidualOf(const Scheme *scheme)
 
 /* All of these are collective. */
 
-/* ---- residual.c ---- */
+/* ---- setup.c ---- */
+
+PetscErrorCode ResidualCreate(Scheme *scheme);
+PetscErrorCode ResidualDestroy(Scheme *scheme);
+
+/* ---- rates.c ---- */
+
+/* Not collective. */
+void ResidualMask(const Scheme *scheme, double values[]);
 
 /* Brings the padded values, the data and the coefficients to a stage. */
 PetscErrorCode ResidualEnter(Residual *residual, const Stage *stage, const double state[],
@@ -104,7 +112,6 @@ PetscErrorCode MultigridDestroy(Multigrid **multigrid);
 
 /* ---- accept.c ---- */
 
-/* These are the FormType's. */
 PetscErrorCode ResidualPrepare(Scheme *scheme, double state[], bool *changed);
 PetscErrorCode ResidualAccept(Scheme *scheme, const double start[], double state[]);
 

@@ -1,0 +1,105 @@
+/* F: the rate of each node, before any kernel. */
+#include "forms/residual/residual.h"
+
+static PetscErrorCode FindMobility(const Balance *balance)
+{
+  const Padding *padding = PaddingOf(balance);
+
+  for (const ptrdiff_t *p = padding->node; p < padding->node + padding->grid->points; p++)
+    balance->mobility[*p] = balance->mass[*p] > 0 ? 1 / balance->mass[*p] : 0;
+  for (int s = 0; s < SIDES; s++) {
+    const Side *side = balance->equation->side[s];
+
+    for (PetscInt l = 0; side && l < side->pins.count; l++)
+      if (side->pins.pinned[l]) balance->mobility[padding->node[side->point[l]]] = 0;
+  }
+  return PaddingExchange(padding, balance->mobility);
+}
+
+static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const double state[],
+                                   bool isStart)
+{
+  Equation        *equation = balance->equation;
+  const Evaluation at = EvaluationOf(equation, stage, state, &balanceCalculus, balance);
+  const bool       pinsMove = !equation->knowsInflow || HasChangingSpeed(equation);
+
+  PetscFunctionBegin;
+  SidesEnterStage(equation->side, stage);
+  TraceEnterStage(&balance->trace, stage);
+  if (isStart || !stage->step->mode.frozen) {
+    PetscCall(FindBounds(&at));
+    if (isStart && equation->structure.speedFromGradient) PetscCall(SurveyGradient(&at));
+    PetscCall(FindInflow(&at));
+    if (pinsMove) PetscCall(FindMobility(balance));
+    if (isStart || stage->mayReplan) PetscCall(PlanSmoothers(balance, stage, isStart));
+  }
+  PetscCall(SampleMedium(balance, stage->time, isStart, stage->step->number == 0));
+  if (HasBoundaryFlux(equation->field)) PetscCall(SampleLinkFluxes(balance, stage->time));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ResidualEnter(Residual *residual, const Stage *stage, const double state[],
+                             bool isStart)
+{
+  const Shared *shared = &residual->shared;
+  const Grid   *grid = shared->mesh.grid;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < grid->dof; f++)
+    PetscCall(PaddingFill(&shared->mesh.padding, FieldView(grid, state, f), shared->balances[f].u));
+  for (PetscInt f = 0; f < grid->dof; f++)
+    PetscCall(EnterBalance(&shared->balances[f], stage, state, isStart));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* rate = (what enters + volume times the sources) / mass */
+static void FindRates(const Balance *balance, const Sum *sources, bool adds, View rate)
+{
+  const Padding *padding = PaddingOf(balance);
+  const PetscInt rows = padding->grid->axis[0].rows;
+  const double  *net = balance->shared->net,
+               *source = sources->started ? sources->view.values : NULL;
+
+  for (PetscInt first = 0; first < padding->grid->points; first += rows)
+    for (PetscInt point = first, p = (PetscInt)padding->node[first]; point < first + rows;
+         point++, p++) {
+      double *to = &rate.values[point * rate.stride];
+      double  own =
+          balance->mobility[p] * (net[p] + (source ? balance->volume[p] * source[point] : 0));
+
+      *to = balance->mobility[p] > 0 ? own + (adds ? *to : 0) : 0;
+    }
+}
+
+void ResidualMask(const Scheme *scheme, double values[])
+{
+  const Shared *shared = &ResidualOf(scheme)->shared;
+  const Grid   *grid = scheme->grid;
+
+  for (PetscInt f = 0; f < grid->dof && shared->mesh.levelSet.function; f++)
+    for (PetscInt point = 0; point < grid->points; point++)
+      if (shared->balances[f].volume[shared->mesh.padding.node[point]] == 0)
+        values[point * grid->dof + f] = 0;
+}
+
+PetscErrorCode ResidualEvaluate(Residual *residual, const Stage *stage, const double state[],
+                                double rhs[])
+{
+  const Grid *grid = residual->scheme->grid;
+  const Mode  mode = stage->step->mode;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < grid->dof; f++) {
+    Balance   *balance = &residual->shared.balances[f];
+    Evaluation at = EvaluationOf(balance->equation, stage, state, &balanceCalculus, balance);
+    Sum        sources = {ArrayView(residual->sources), grid->points, false};
+
+    for (Term *term = at.equation->terms; term; term = term->nextPresent)
+      if (!term->type->inStencil) PetscCall(term->type->add(term, &at, &sources));
+    PetscCall(BalanceFluxes(balance, !mode.frozen));
+    FindRates(balance, &sources, mode.adds, FieldView(grid, rhs, f));
+    PetscCall(SidesSetRates(at.equation->side, stage, rhs));
+  }
+  ResidualMask(residual->scheme, rhs);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
