@@ -129,8 +129,8 @@ static PetscErrorCode Smooth(Residual *residual, double rhs[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Evaluate(Scheme *scheme, const Stage *stage, const double state[],
-                               double rhs[])
+static PetscErrorCode EvaluateStage(Scheme *scheme, const Stage *stage, const double state[],
+                                    double rhs[])
 {
   Residual *residual = ResidualOf(scheme);
 
@@ -140,6 +140,25 @@ static PetscErrorCode Evaluate(Scheme *scheme, const Stage *stage, const double 
   PetscCall(ResidualEvaluate(residual, stage, state, rhs));
   FindLateData(residual, stage);
   if (stage->step->integrator->kind == EXPLICIT) PetscCall(Smooth(residual, rhs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A step starts with the pins on their data. A product with the frozen operator may have any values
+   there, so it holds them, and puts the state back even if a callback fails. */
+static PetscErrorCode Evaluate(Scheme *scheme, const Stage *stage, const double state[],
+                               double rhs[])
+{
+  const PetscInt held = stage->step->mode.frozen ? scheme->problem->dof : 0;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < held; f++) {
+    SidesEnterStage(scheme->equations[f].side, stage);
+    SidesHold(scheme->equations[f].side, FieldView(scheme->grid, state, f));
+  }
+  const PetscErrorCode error = EvaluateStage(scheme, stage, state, rhs);
+  for (PetscInt f = 0; f < held; f++)
+    SidesRelease(scheme->equations[f].side, FieldView(scheme->grid, state, f));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
