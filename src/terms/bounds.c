@@ -4,6 +4,11 @@
 /* Data this near to u, as a share of max |u|, does not change the gradient when it is imposed. */
 static const double alreadyImposed = 1e-9;
 
+static Range RangeUnion(Range a, Range b)
+{
+  return (Range){fmin(a.least, b.least), fmax(a.most, b.most)};
+}
+
 static PetscErrorCode FindValues(const Evaluation *at)
 {
   const Grid *grid = at->equation->grid;
@@ -11,13 +16,12 @@ static PetscErrorCode FindValues(const Evaluation *at)
 
   PetscFunctionBegin;
   *values = LocalRange(grid, grid->points, at->u);
+  if (at->equation->curveData) *values = RangeUnion(*values, *at->equation->curveData);
   for (int s = 0; s < SIDES; s++) {
     const Side *side = at->equation->side[s];
 
     if (!side || !IsDirichlet(side)) continue;
-    const Range data = LocalRange(grid, side->lines, ArrayView(side->trace.given));
-    values->least = fmin(values->least, data.least);
-    values->most = fmax(values->most, data.most);
+    *values = RangeUnion(*values, LocalRange(grid, side->lines, ArrayView(side->trace.given)));
   }
   PetscCall(GridReduceRange(grid, values));
   PetscCheck(isfinite(values->most), grid->comm, PETSC_ERR_FP,

@@ -13,8 +13,7 @@ static Description Describe(Term *term, const Field *field, Structure *structure
   (void)field;
   if (!capacity->function.function) return (Description){NULL, 0};
   structure->capacity = PointCoefficient(&capacity->function, MOLT_DEPENDS_ON_X);
-  return (Description){"a capacity",
-                       IN_RESIDUAL_FORM | IN_CURVED_RESIDUAL_FORM | CONSERVATIVE | LINEAR};
+  return (Description){"a capacity", IN_RESIDUAL_FORM | CONSERVATIVE | LINEAR};
 }
 
 static PetscErrorCode Print(const Term *term, const Field *field, PetscViewer viewer)

@@ -73,7 +73,7 @@ static PetscInt DescribeTensor(const Diffusion *diffusion, Structure *structure)
 static Description Describe(Term *term, const Field *field, Structure *structure)
 {
   const Diffusion *diffusion = (const Diffusion *)term;
-  const unsigned   always = IN_RESIDUAL_FORM | IN_CURVED_RESIDUAL_FORM | CONSERVATIVE;
+  const unsigned   always = IN_RESIDUAL_FORM | CONSERVATIVE;
 
   (void)field;
   if (diffusion->q == 0 && !diffusion->g.function && !HasMedium(diffusion))

@@ -15,8 +15,7 @@ typedef struct {
 static Description Describe(Term *term, const Field *field, Structure *structure)
 {
   const Drift *drift = (const Drift *)term;
-  Description  description = {NULL,
-                              IN_RESIDUAL_FORM | IN_CURVED_RESIDUAL_FORM | CONSERVATIVE | LINEAR};
+  Description  description = {NULL, IN_RESIDUAL_FORM | CONSERVATIVE | LINEAR};
 
   (void)field;
   for (int d = 0; d < AXES; d++) {

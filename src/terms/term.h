@@ -11,12 +11,11 @@ enum {
   IN_DERIVATIVE_FORM = 1 << 0,
   IN_CURVED_DERIVATIVE_FORM = 1 << 1,
   IN_RESIDUAL_FORM = 1 << 2,
-  IN_CURVED_RESIDUAL_FORM = 1 << 3,
-  IN_ANY_FORM = (1 << 4) - 1,
-  BESIDE_WAVES = 1 << 4,
-  CONSERVATIVE = 1 << 5, /* it only moves mass about */
-  LINEAR = 1 << 6,       /* in u, with homogeneous data */
-  CONSTANT = 1 << 7      /* wholly given by the Structure's diffusivity, velocity and forcing */
+  IN_ANY_FORM = (1 << 3) - 1,
+  BESIDE_WAVES = 1 << 3,
+  CONSERVATIVE = 1 << 4, /* it only moves mass about */
+  LINEAR = 1 << 5,       /* in u, with homogeneous data */
+  CONSTANT = 1 << 6      /* wholly given by the Structure's diffusivity, velocity and forcing */
 };
 
 typedef struct {
@@ -62,7 +61,8 @@ typedef struct {
   Structure    structure;
   Side        *side[SIDES]; /* the form creates those that it needs */
   bool         tracksValues, knowsInflow;
-  Range        values; /* of u and its Dirichlet data, if they are tracked */
+  Range        values;    /* of u and its Dirichlet data, if they are tracked */
+  const Range *curveData; /* this rank's, if the form has Dirichlet data beyond the sides' */
 } Equation;
 
 /* One equation at one stage. */

@@ -52,7 +52,7 @@ static Description Describe(Term *term, const Field *field, Structure *structure
 {
   const Velocity *velocity = (const Velocity *)term;
   const PetscInt  dependsOn = MOLT_DEPENDS_ON_X | (field->steadyVelocity ? 0 : MOLT_DEPENDS_ON_T);
-  Description     description = {NULL, (IN_ANY_FORM & ~IN_CURVED_DERIVATIVE_FORM) | LINEAR};
+  Description     description = {NULL, IN_DERIVATIVE_FORM | IN_RESIDUAL_FORM | LINEAR};
 
   for (int d = 0; d < AXES; d++) {
     structure->velocity[d] = velocity->constant[d];

@@ -81,6 +81,9 @@ struct Balance {
   /* For the terms outside the stencil: the kernel that bounds their derivatives, and its width. */
   Tridiagonal smoother[AXES];
   double      smoothing[AXES];
+  double     *reach[AXES];    /* ReachOf() */
+  double     *widening[AXES]; /* the divergence of a uniform flux */
+  Range       curveData;
 
   int     arrays;
   double *array[MOST_ARRAYS];
@@ -90,6 +93,9 @@ struct Balance {
 
 /* Finds the volumes, the faces and the links. Collective. */
 PetscErrorCode FindCells(Balance *balance);
+
+/* The sum of area times half the length, over a node's faces along an axis. */
+double ReachOf(const Balance *balance, int d, ptrdiff_t node);
 
 /* A padded array of zeros, which lives as long as the balance or what is shared. */
 PetscErrorCode NewArray(Balance *balance, double **array);
@@ -205,6 +211,8 @@ double QuarticWeight(const Balance *balance, ptrdiff_t node);
 /* For fluxes and Hamiltonians. Its data is the Balance. */
 extern const Calculus balanceCalculus;
 
+PetscErrorCode SetUpCalculus(Balance *balance);
+
 /* Fits the smoothers to the speeds, at a step's start or if they are outgrown. Collective. */
 PetscErrorCode PlanSmoothers(Balance *balance, const Stage *stage, bool isStart);
 
@@ -216,6 +224,17 @@ static inline const Padding *PaddingOf(const Balance *balance)
 static inline const Boundary *LinkBoundary(const Balance *balance, PetscInt link)
 {
   return &balance->equation->field->boundary[balance->site[link].side];
+}
+
+static inline bool IsDirichletLink(const Balance *balance, PetscInt link)
+{
+  return balance->link[link].distance > 0 && IsDirichletCondition(LinkBoundary(balance, link));
+}
+
+/* u where such a link meets the curve. */
+static inline double CurveValue(const Balance *balance, PetscInt link)
+{
+  return DataScale(LinkBoundary(balance, link)) * balance->trace.given[link];
 }
 
 static inline bool HasTensor(const Balance *balance)

@@ -19,6 +19,33 @@ static double SpeedOutsideStencil(const Equation *equation, int d)
   return speed;
 }
 
+/* Where the whole flux through the boundary is given, none of it is f(u)'s. */
+PetscErrorCode SetUpCalculus(Balance *balance)
+{
+  const Mesh *mesh = &balance->shared->mesh;
+
+  PetscFunctionBegin;
+  for (int d = 0; d < mesh->grid->dim && balance->equation->structure.speedFromState; d++) {
+    PetscCall(NewArray(balance, &balance->reach[d]));
+    PetscCall(NewArray(balance, &balance->widening[d]));
+    for (const ptrdiff_t *p = mesh->padding.node; p < mesh->padding.node + mesh->grid->points;
+         p++) {
+      const Cell cell = CellOf(mesh, *p);
+
+      balance->reach[d][*p] = ReachOf(balance, d, *p);
+      balance->widening[d][*p] = (cell.area[d][HIGH] - cell.area[d][LOW]) / cell.volume;
+    }
+    for (PetscInt l = 0; l < balance->links; l++) {
+      const Link *link = &balance->link[l];
+
+      if (LinkBoundary(balance, l)->type == MOLT_BC_FLUX)
+        balance->widening[d][link->node] -=
+            link->area * link->normal[d] / balance->volume[link->node];
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The ends are insulated, so the kernel keeps the mass. */
 static PetscErrorCode FactorSmoother(Balance *balance, int d)
 {
@@ -97,34 +124,58 @@ static double Reconstruct(const Balance *balance, int d, int from, bool limits, 
   return v[upwind] + (limits ? Smoothness(across, before) : 1) * (across + before) / 4;
 }
 
-/* A side passes the node's own value, unless the flux through it is given. */
-static PetscErrorCode Differentiate(const Evaluation *at, int d, int from, View v, bool isFlux,
+/* The boundary passes the node's own value, but a Dirichlet curve its data where that is upwind. */
+static PetscErrorCode AddCurve(const Balance *balance, int d, int from, StateFunction function,
+                               const double v[], double change[], double reach[])
+{
+  PetscFunctionBegin;
+  for (PetscInt l = 0; l < balance->links; l++)
+    if (IsDirichletLink(balance, l) && balance->link[l].axis == d)
+      reach[balance->link[l].point] = balance->reach[d][balance->link[l].node];
+  for (PetscInt l = 0; l < balance->links; l++) {
+    const Link *link = &balance->link[l];
+
+    if (!IsDirichletLink(balance, l) || link->normal[d] != -InwardStep(from)) continue;
+    const double u = CurveValue(balance, l);
+    double       value = u;
+    if (function.function) PetscCall(function.function(1, &u, &value, function.ctx));
+    change[link->point] += link->area * link->normal[d] * (value - v[link->node]);
+    reach[link->point] += link->area * link->distance;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The divergence of a function of u, or with none the gradient of u. */
+static PetscErrorCode Differentiate(const Evaluation *at, int d, int from, Operand operand,
                                     Target out)
 {
   Balance        *balance = (Balance *)at->form;
-  const Mesh     *mesh = &balance->shared->mesh;
-  const Boundary *boundary = &balance->equation->field->boundary[2 * d];
-  const bool      limits = !at->stage->step->mode.frozen;
-  double         *padded = balance->shared->operand, *values = balance->shared->plain[0];
+  const Shared   *shared = balance->shared;
+  const Padding  *padding = PaddingOf(balance);
+  const ptrdiff_t s = padding->stride[d];
+  const bool      limits = !at->stage->step->mode.frozen, isFlux = operand.function.function;
+  const double   *area = balance->area[d];
+  double         *v = shared->operand, *face = shared->flux, *change = shared->plain[0],
+         *reach = shared->plain[1];
 
   PetscFunctionBegin;
-  PetscCall(PaddingFill(&mesh->padding, v, padded));
-  for (PetscInt point = 0; point < mesh->grid->points; point++) {
-    const ptrdiff_t node = mesh->padding.node[point];
-    const Cell      cell = CellOf(mesh, node);
-    double          value[2];
+  PetscCall(PaddingFill(padding, operand.v, v));
+  for (ptrdiff_t p = padding->first - s; p < padding->end; p++)
+    face[p] = area[p] > 0 ? Reconstruct(balance, d, from, limits, p, v) : 0;
+  for (PetscInt point = 0; point < padding->grid->points; point++) {
+    const ptrdiff_t p = padding->node[point];
 
-    for (int end = LOW; end <= HIGH; end++)
-      value[end] = !cell.onSide[d][end] ? Reconstruct(balance, d, from, limits,
-                                                      node - !end * mesh->padding.stride[d], padded)
-                   : isFlux && boundary[end].type == MOLT_BC_FLUX ? 0
-                                                                  : padded[node];
-    values[point] =
-        isFlux ? (cell.area[d][HIGH] * value[HIGH] - cell.area[d][LOW] * value[LOW]) / cell.volume
-               : (value[HIGH] - value[LOW]) /
-                     (cell.scale[d] * (cell.edge[d][HIGH] - cell.edge[d][LOW]));
+    change[point] = area[p] * (face[p] - v[p]) - area[p - s] * (face[p - s] - v[p]);
+    reach[point] = isFlux ? balance->volume[p] : balance->reach[d][p];
   }
-  PetscCall(Smooth(balance, d, values, out));
+  PetscCall(AddCurve(balance, d, from, operand.function, v, change, reach));
+  for (PetscInt point = 0; point < padding->grid->points; point++) {
+    const ptrdiff_t p = padding->node[point];
+
+    change[point] = (reach[point] > 0 ? change[point] / reach[point] : 0) +
+                    (isFlux && balance->volume[p] > 0 ? balance->widening[d][p] * v[p] : 0);
+  }
+  PetscCall(Smooth(balance, d, change, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -132,8 +183,7 @@ static PetscErrorCode AddUpwind(const Evaluation *at, int direction, int from, O
                                 Range range, double scale, Sum *sum)
 {
   (void)range;
-  return Differentiate(at, direction, from, operand.v, operand.function.function,
-                       SumTarget(sum, scale));
+  return Differentiate(at, direction, from, operand, SumTarget(sum, scale));
 }
 
 static PetscErrorCode EvaluateGradient(const Evaluation *at, const GradientFunction *function,
@@ -149,8 +199,8 @@ static PetscErrorCode EvaluateGradient(const Evaluation *at, const GradientFunct
 
     if (!function->wants[s / 2][s % 2]) continue;
     PetscCall(NewSharedArray(shared, derivative));
-    PetscCall(
-        Differentiate(at, s / 2, s % 2, at->u, false, (Target){ArrayView(*derivative), 1, false}));
+    PetscCall(Differentiate(at, s / 2, s % 2, (Operand){.v = at->u},
+                            (Target){ArrayView(*derivative), 1, false}));
   }
   *rate = sum && !sum->started ? sum->view : ArrayView(shared->plain[0]);
   for (batch.first = 0; batch.first < grid->points; batch.first += POINT_BATCH) {

@@ -250,3 +250,18 @@ PetscErrorCode FindCells(Balance *balance)
   PetscCall(CheckShape(&builder));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+double ReachOf(const Balance *balance, int d, ptrdiff_t node)
+{
+  const Mesh  *mesh = &balance->shared->mesh;
+  const double radius = LinePoint(&mesh->grid->axis[0].line, PaddedIndex(&mesh->padding, node, 0));
+  double       sum = 0;
+
+  for (int back = 0; back <= 1; back++) {
+    const double area = balance->area[d][node - back * mesh->padding.stride[d]];
+
+    if (area > 0)
+      sum += area / 2 * FaceLength(mesh, d, PaddedIndex(&mesh->padding, node, d) - back, radius);
+  }
+  return sum;
+}

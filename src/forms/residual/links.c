@@ -35,15 +35,13 @@ static PetscErrorCode SampleAtLinks(const Balance *balance, PetscInt first, Prob
 {
   const Equation  *equation = balance->equation;
   const Structure *structure = &equation->structure;
-  const Boundary  *boundary = LinkBoundary(balance, first);
   double           u[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < probes->points.count; i++) {
     double *own = &probes->u[i * equation->grid->dof + equation->index];
 
-    if (IsDirichletCondition(boundary) && balance->link[first + i].distance > 0)
-      *own = (*own + DataScale(boundary) * balance->trace.given[first + i]) / 2;
+    if (IsDirichletLink(balance, first + i)) *own = (*own + CurveValue(balance, first + i)) / 2;
     u[i] = *own;
   }
   PetscCall(PotentialSlopes(equation, probes->points.count, u, medium->slope));

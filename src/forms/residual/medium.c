@@ -325,24 +325,12 @@ static void FindSpans(const Balance *balance)
     if (IsDirichletCondition(LinkBoundary(balance, l)))
       balance->span[link->axis][link->node] += link->area * link->distance;
   }
-  for (PetscInt point = 0; point < mesh->grid->points; point++) {
-    const ptrdiff_t node = mesh->padding.node[point];
-    const double    radius =
-        LinePoint(&mesh->grid->axis[0].line, PaddedIndex(&mesh->padding, node, 0));
-
+  for (const ptrdiff_t *p = mesh->padding.node; p < mesh->padding.node + mesh->grid->points; p++)
     for (int d = 0; d < mesh->grid->dim; d++) {
-      double sum = balance->span[d][node];
+      const double sum = balance->span[d][*p] + ReachOf(balance, d, *p);
 
-      for (int back = 0; back <= 1; back++) {
-        const double area = balance->area[d][node - back * mesh->padding.stride[d]];
-
-        if (area > 0)
-          sum +=
-              area / 2 * FaceLength(mesh, d, PaddedIndex(&mesh->padding, node, d) - back, radius);
-      }
-      balance->span[d][node] = sum > 0 ? 1 / sum : 0;
+      balance->span[d][*p] = sum > 0 ? 1 / sum : 0;
     }
-  }
 }
 
 /* A curve that is given a slope feels any difference between the axes. */

@@ -16,6 +16,18 @@ static PetscErrorCode FindMobility(const Balance *balance)
   return PaddingExchange(padding, balance->mobility);
 }
 
+static void FindCurveData(Balance *balance)
+{
+  Range *range = &balance->curveData;
+
+  *range = (Range){INFINITY, -INFINITY};
+  for (PetscInt l = 0; l < balance->links; l++)
+    if (IsDirichletLink(balance, l))
+      *range = (Range){fmin(range->least, CurveValue(balance, l)),
+                       fmax(range->most, CurveValue(balance, l))};
+  balance->equation->curveData = range;
+}
+
 static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const double state[],
                                    bool isStart)
 {
@@ -27,6 +39,7 @@ static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const d
   SidesEnterStage(equation->side, stage);
   TraceEnterStage(&balance->trace, stage);
   if (isStart || !stage->step->mode.frozen) {
+    if (equation->tracksValues) FindCurveData(balance);
     PetscCall(FindBounds(&at));
     if (isStart && equation->structure.speedFromGradient) PetscCall(SurveyGradient(&at));
     PetscCall(FindInflow(&at));

@@ -4,12 +4,9 @@
 static PetscErrorCode CheckEquation(const Problem *problem, const Field *field)
 {
   const char *refused = TermLacking(field, IN_RESIDUAL_FORM);
-  const char *straight = TermLacking(field, IN_CURVED_RESIDUAL_FORM);
 
   PetscFunctionBegin;
   PetscCheck(!refused, problem->comm, PETSC_ERR_SUP, "The residual form does not take %s", refused);
-  PetscCheck(!problem->levelSet.function || !straight, problem->comm, PETSC_ERR_SUP,
-             "Curved domains do not support %s", straight);
   for (int side = 0; side < SIDES; side++)
     PetscCheck(!field->boundary[side].derivative, problem->comm, PETSC_ERR_SUP,
                "The residual form does not take exact boundary derivatives");
@@ -65,6 +62,7 @@ static PetscErrorCode SetUpBalance(Balance *balance, const Settings *settings)
   PetscCall(NewArray(balance, &balance->mobility));
   PetscCall(FindCells(balance));
   PetscCall(SetUpMedium(balance));
+  PetscCall(SetUpCalculus(balance));
   for (PetscInt l = 0; l < balance->links; l++)
     parts.jets |= LinkBoundary(balance, l)->data.function != NULL;
   const Places links = {.grid = equation->grid, .count = balance->links, .site = balance->site};
