@@ -149,6 +149,17 @@ static void AddProducts(const Residual *residual, const double a[], const double
                 b[point * dof + f];
 }
 
+/* Kernels that do not commute can inflate the increment itself, and even overflow, so what is
+   unsolved must also be small beside u. */
+static bool FallsShort(const Residual *residual, double unsolved, double increment)
+{
+  const double size = residual->step->size / residual->tau;
+
+  if (!isfinite(unsolved + increment)) return true;
+  return unsolved > mostUnsolved * (size > 0 ? fmin(increment, size) : increment) &&
+         unsolved > negligibleChange * size;
+}
+
 /* What the factoring leaves unsolved is invisible in y and in any estimate made from it. So the
    defect d is solved for again, and the step along that z is found by one line search:
    z (z . d) / (z . (1 - tau J) z). */
@@ -156,7 +167,6 @@ static PetscErrorCode Judge(Residual *residual, const double r[], double late, c
 {
   const Grid    *grid = residual->scheme->grid;
   const PetscInt dof = grid->dof;
-  const Step    *step = residual->step;
   double        *defect = residual->work[2], *z = residual->work[3], *sums = residual->shared.state;
 
   PetscFunctionBegin;
@@ -173,8 +183,7 @@ static PetscErrorCode Judge(Residual *residual, const double r[], double late, c
   for (PetscInt f = 0; f < dof; f++) {
     const double unsolved = sums[2 * dof + f] * fmax(1, fabs(sums[f] / sums[dof + f]));
 
-    residual->handover.fellShort |= unsolved > mostUnsolved * residual->increment[f] &&
-                                    unsolved * residual->tau > negligibleChange * step->size;
+    residual->handover.fellShort |= FallsShort(residual, unsolved, residual->increment[f]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
