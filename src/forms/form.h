@@ -7,6 +7,12 @@
 
 typedef struct Scheme Scheme;
 
+typedef enum {
+  STANDS,
+  RETAKE, /* with the same dt */
+  RETAKE_SHORTER
+} Verdict;
+
 /* Those that return an error code are collective, but for the views. `state` and `rhs` have the
  * local values of all fields. */
 typedef struct {
@@ -19,8 +25,8 @@ typedef struct {
   PetscErrorCode (*prepare)(Scheme *scheme, double state[], bool *changed);
   PetscErrorCode (*evaluate)(Scheme *scheme, const Stage *stage, const double state[],
                              double rhs[]);
-  /* Optional. Whether the attempt must be made again, with the same dt. */
-  bool (*retakes)(Scheme *scheme);
+  /* Optional. Whether the attempt must be made again. */
+  Verdict (*judge)(Scheme *scheme);
   /* Optional. Has the last word on the result of a step. */
   PetscErrorCode (*accept)(Scheme *scheme, const double start[], double state[]);
   /* Optional. Each node's volume, if that is not the trapezoid rule's. */

@@ -73,8 +73,8 @@ PetscErrorCode ChooseStep(Watch *watch)
   PetscCall(RequestFromTS(ts, &request));
   PetscCall(PlannerBegin(planner, &request, ts->vec_sol));
   PetscCall(StepFromSpeeds(planner, &dt));
-  if (watch->past.dt > 0 &&
-      (ts->steprollback || (ts->steps > 0 && request.dt != watch->past.nextDt)))
+  if (watch->past.dt > 0 && (ts->steprollback || watch->askedDt > 0 ||
+                             (ts->steps > 0 && request.dt != watch->past.nextDt)))
     dt = fmin(dt, request.dt);
   PetscCall(NextStop(ts, &stop));
   const double left = stop - request.time;

@@ -2,6 +2,9 @@
 #include "solver/attachment.h"
 #include "solver/watch.h"
 
+/* The factors by which the form shortens a step, and by which the next grows again. */
+static const double shortening = 0.25, recovery = 2;
+
 static const char watchKey[] = "MoltWatch";
 
 PetscErrorCode GetWatch(TS ts, Watch **watch)
@@ -97,6 +100,31 @@ static PetscErrorCode CheckStage(TSAdapt adapt, TS ts, PetscReal time, Vec u, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool Retakes(Watch *watch, double dt)
+{
+  Scheme       *scheme = &watch->molt->planner->scheme;
+  const Verdict verdict =
+      HasPlannedAttempt(watch) && scheme->form->judge ? scheme->form->judge(scheme) : STANDS;
+
+  if (verdict == STANDS) return false;
+  if (verdict == RETAKE_SHORTER) watch->askedDt = fmax(watch->askedDt, dt);
+  watch->attempt.retaken = true;
+  watch->attempt.retryDt = verdict == RETAKE_SHORTER ? shortening * dt : dt;
+  return true;
+}
+
+/* With no adaptor to do it, a step that the form has shortened grows back to the one asked for. */
+static PetscErrorCode Recover(Watch *watch, TSAdapt adapt, double dt, PetscReal *next)
+{
+  PetscBool isFixed;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)adapt, TSADAPTNONE, &isFixed));
+  if (isFixed && watch->askedDt > 0) *next = fmin(watch->askedDt, recovery * dt);
+  if (!isFixed || *next == watch->askedDt) watch->askedDt = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Every integrator asks the adaptor last, when it is done with its work vectors. */
 static PetscErrorCode Choose(TSAdapt adapt, TS ts, PetscReal dt, PetscInt *scheme, PetscReal *next,
                              PetscBool *accept, PetscReal *error, PetscReal *absoluteError,
@@ -111,11 +139,9 @@ static PetscErrorCode Choose(TSAdapt adapt, TS ts, PetscReal dt, PetscInt *schem
     PetscCall(watch->retake(watch, next));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  Scheme *own = &watch->molt->planner->scheme;
-  if (HasPlannedAttempt(watch) && own->form->retakes && own->form->retakes(own)) {
-    watch->attempt.retaken = true;
+  if (Retakes(watch, dt)) {
     *accept = PETSC_FALSE;
-    *next = watch->attempt.retryDt = dt;
+    *next = watch->attempt.retryDt;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   watch->attempt.inHooks++;
@@ -123,7 +149,8 @@ static PetscErrorCode Choose(TSAdapt adapt, TS ts, PetscReal dt, PetscInt *schem
                                 relativeError));
   watch->attempt.inHooks--;
   if (!*accept) watch->attempt.retryDt = *next;
-  else if (watch->attempt.nextDt > 0) *next = watch->attempt.nextDt;
+  else if (watch->attempt.nextDt > 0) *next = watch->attempt.nextDt, watch->askedDt = 0;
+  else PetscCall(Recover(watch, adapt, dt, next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -158,6 +158,7 @@ static PetscErrorCode SetStep(Planner *planner, const Request *request, Vec u)
              .number = request->number,
              .time = request->time,
              .dt = request->dt,
+             .mayRetake = request->mayRetake,
              .continues = request->number > 0 && request->number != planner->boundaryChangedAt};
   PetscCall(CheckFinite(planner, request->number, request->time, u, &planner->step.size));
   PetscFunctionReturn(PETSC_SUCCESS);

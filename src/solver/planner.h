@@ -13,6 +13,7 @@ typedef struct {
   PetscInt number;
   double   time, dt;
   int64_t  owner; /* the attempt or the Mat that it is for; 0 for a call from outside a step */
+  bool     mayRetake;
 } Request;
 
 struct Planner {

@@ -81,7 +81,7 @@ static PetscErrorCode RunIntegrator(Watch *watch, const Method *method)
 static PetscErrorCode Prepare(Watch *watch, const Method *method)
 {
   Planner *planner = watch->molt->planner;
-  Request  request = {.mode.adds = watch->adds, .owner = watch->attempt.id};
+  Request  request = {.mode.adds = watch->adds, .owner = watch->attempt.id, .mayRetake = true};
   bool     changed;
 
   PetscFunctionBegin;
@@ -131,6 +131,10 @@ static PetscErrorCode Reject(Watch *watch, double dt, PetscInt rejections)
   if ((ts->max_reject < 0 || rejections <= ts->max_reject) &&
       ts->time_step > shortestStep * fabs(ts->ptime))
     ts->reason = TS_CONVERGED_ITERATING;
+  PetscCheck(
+      ts->reason == TS_CONVERGED_ITERATING || !watch->attempt.retaken || !ts->errorifstepfailed,
+      MoltComm(watch->molt), PETSC_ERR_NOT_CONVERGED,
+      "The solution changes too fast for any step at time %g: it may blow up there", ts->ptime);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,6 +179,7 @@ static PetscErrorCode TakeAttempts(Watch *watch)
 
   PetscFunctionBegin;
   watch->stepChosen = false;
+  if (ts->time_step != watch->past.nextDt) watch->askedDt = 0;
   PetscCall(MethodOf(ts, &method));
   PetscCall(RestartIfReplanned(watch, &method));
   for (PetscInt rejections = 0; ts->reason == TS_CONVERGED_ITERATING;) {

@@ -18,6 +18,7 @@ typedef struct {
   double            time, dt;
   double            size;      /* max |u| at the start */
   bool              continues; /* it follows a step with the same boundary conditions */
+  bool              mayRetake; /* if the form finds fault with it */
 } Step;
 
 enum {

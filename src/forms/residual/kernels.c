@@ -125,8 +125,7 @@ PetscErrorCode ApplyKernels(Residual *residual, const double r[], double late, d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Raises each field's entry to its largest value on any rank. */
-static PetscErrorCode RaiseToLargest(const Grid *grid, const double values[], double largest[])
+PetscErrorCode RaiseToLargest(const Grid *grid, const double values[], double largest[])
 {
   PetscFunctionBegin;
   for (PetscInt f = 0; f < grid->dof; f++)

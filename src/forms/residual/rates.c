@@ -28,6 +28,24 @@ static void FindCurveData(Balance *balance)
   balance->equation->curveData = range;
 }
 
+static PetscErrorCode FillFields(const Shared *shared, const double state[])
+{
+  const Grid *grid = shared->mesh.grid;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < grid->dof; f++)
+    PetscCall(PaddingFill(&shared->mesh.padding, FieldView(grid, state, f), shared->balances[f].u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SampleCoefficients(Balance *balance, const Stage *stage, bool isStart)
+{
+  PetscFunctionBegin;
+  PetscCall(SampleMedium(balance, stage->time, isStart, stage->step->number == 0));
+  if (HasBoundaryFlux(balance->equation->field)) PetscCall(SampleLinkFluxes(balance, stage->time));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const double state[],
                                    bool isStart)
 {
@@ -38,7 +56,7 @@ static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const d
   PetscFunctionBegin;
   SidesEnterStage(equation->side, stage);
   TraceEnterStage(&balance->trace, stage);
-  if (isStart || !stage->step->mode.frozen) {
+  if (isStart || (pinsMove && !stage->step->mode.frozen)) {
     if (equation->tracksValues) FindCurveData(balance);
     PetscCall(FindBounds(&at));
     if (isStart && equation->structure.speedFromGradient) PetscCall(SurveyGradient(&at));
@@ -46,8 +64,7 @@ static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const d
     if (pinsMove) PetscCall(FindMobility(balance));
     if (isStart || stage->mayReplan) PetscCall(PlanSmoothers(balance, stage, isStart));
   }
-  PetscCall(SampleMedium(balance, stage->time, isStart, stage->step->number == 0));
-  if (HasBoundaryFlux(equation->field)) PetscCall(SampleLinkFluxes(balance, stage->time));
+  PetscCall(SampleCoefficients(balance, stage, isStart));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,8 +75,7 @@ PetscErrorCode ResidualEnter(Residual *residual, const Stage *stage, const doubl
   const Grid   *grid = shared->mesh.grid;
 
   PetscFunctionBegin;
-  for (PetscInt f = 0; f < grid->dof; f++)
-    PetscCall(PaddingFill(&shared->mesh.padding, FieldView(grid, state, f), shared->balances[f].u));
+  PetscCall(FillFields(shared, state));
   for (PetscInt f = 0; f < grid->dof; f++)
     PetscCall(EnterBalance(&shared->balances[f], stage, state, isStart));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -114,5 +130,26 @@ PetscErrorCode ResidualEvaluate(Residual *residual, const Stage *stage, const do
     PetscCall(SidesSetRates(at.equation->side, stage, rhs));
   }
   ResidualMask(residual->scheme, rhs);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EvaluateStiffPart(Residual *residual, const Stage *stage, const double state[],
+                                 double rhs[])
+{
+  const Grid *grid = residual->scheme->grid;
+
+  PetscFunctionBegin;
+  PetscCall(FillFields(&residual->shared, state));
+  for (PetscInt f = 0; f < grid->dof; f++) {
+    Balance   *balance = &residual->shared.balances[f];
+    Evaluation at = EvaluationOf(balance->equation, stage, state, &balanceCalculus, balance);
+    Sum        sources = {ArrayView(residual->sources), grid->points, false};
+
+    PetscCall(SampleCoefficients(balance, stage, false));
+    for (Term *term = at.equation->terms; term; term = term->nextPresent)
+      if (term->type->pointwise) PetscCall(term->type->add(term, &at, &sources));
+    PetscCall(BalanceFluxes(balance, false));
+    FindRates(balance, &sources, false, FieldView(grid, rhs, f));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

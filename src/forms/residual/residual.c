@@ -80,6 +80,7 @@ static PetscErrorCode Begin(Scheme *scheme, const Stage *stage, const double sta
     PetscCall(TraceSample(&residual->shared.balances[f].trace, step, false, NULL, NULL));
   }
   PetscCall(ResidualEnter(residual, &start, state, true));
+  PetscCall(TrustBegin(residual, state));
   if (isExplicit) PetscCall(ChooseLevels(residual, step->integrator));
   ReportChoices(residual, isExplicit);
   if (isExplicit) PetscCall(Linearise(residual, step->time, step->dt / residual->beta));
@@ -136,6 +137,11 @@ static PetscErrorCode EvaluateStage(Scheme *scheme, const Stage *stage, const do
 
   PetscFunctionBegin;
   residual->stage = stage->mayReplan ? stage->index : NO_STAGE;
+  PetscCall(TrustStage(residual, stage, state));
+  if (residual->trust.lost) { /* the attempt will be retaken, and must not overflow first */
+    PetscCall(PetscArrayzero(rhs, residual->size));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(ResidualEnter(residual, stage, state, false));
   PetscCall(ResidualEvaluate(residual, stage, state, rhs));
   FindLateData(residual, stage);
@@ -178,14 +184,15 @@ static void Weigh(const Scheme *scheme, double volumes[])
 
 /* Each failure of the kernels doubles the wait before their next try, so that few steps are wasted.
  */
-static bool Retakes(Scheme *scheme)
+static Verdict Judge(Scheme *scheme)
 {
   Handover *handover = &ResidualOf(scheme)->handover;
 
-  if (!handover->fellShort) return false;
+  if (ResidualOf(scheme)->trust.lost) return RETAKE_SHORTER;
+  if (!handover->fellShort) return STANDS;
   handover->remaining = handover->patience;
   if (handover->patience < PETSC_MAX_INT / 2) handover->patience *= 2;
-  return true;
+  return RETAKE;
 }
 
 static PetscErrorCode Print(const Scheme *scheme, PetscViewer viewer)
@@ -220,7 +227,7 @@ const FormType residualForm = {.create = ResidualCreate,
                                .begin = Begin,
                                .prepare = ResidualPrepare,
                                .evaluate = Evaluate,
-                               .retakes = Retakes,
+                               .judge = Judge,
                                .accept = ResidualAccept,
                                .mask = ResidualMask,
                                .weigh = Weigh,

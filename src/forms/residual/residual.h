@@ -18,6 +18,13 @@ typedef struct {
   PetscInt steps;     /* accepted with multigrid */
 } Handover;
 
+/* Whether the step's J still describes F. */
+typedef struct {
+  bool    tests, lost; /* in this attempt */
+  double *start;
+  double *range, *tested, *moved, *missed; /* by field */
+} Trust;
+
 typedef struct {
   Scheme     *scheme;
   Shared      shared;
@@ -38,6 +45,7 @@ typedef struct {
   double    *sources;   /* of one field */
   double    *increment; /* by field: the largest that the stage solver has given in this attempt */
   Handover   handover;
+  Trust      trust;
   Multigrid *multigrid;
 } Residual;
 
@@ -66,6 +74,17 @@ PetscErrorCode ResidualEnter(Residual *residual, const Stage *stage, const doubl
 PetscErrorCode ResidualEvaluate(Residual *residual, const Stage *stage, const double state[],
                                 double rhs[]);
 
+/* The part of F that J stands for, with the data of the stage last entered. It is zero at the pins.
+ */
+PetscErrorCode EvaluateStiffPart(Residual *residual, const Stage *stage, const double state[],
+                                 double rhs[]);
+
+/* ---- trust.c ---- */
+
+PetscErrorCode TrustBegin(Residual *residual, const double state[]);
+PetscErrorCode TrustStage(Residual *residual, const Stage *stage, const double state[]);
+PetscErrorCode TrustReset(Trust *trust);
+
 /* ---- jacobian.c ---- */
 
 /* Makes J that of the stage that has been entered, for 1 - tau J. */
@@ -89,6 +108,9 @@ PetscErrorCode ApplyKernels(Residual *residual, const double r[], double late, d
    solve `counts`, it is one by which the kernels are judged. */
 PetscErrorCode SolveStage(Residual *residual, const double r[], double late, bool counts,
                           double y[]);
+
+/* Raises each field's entry to its largest magnitude on any rank. */
+PetscErrorCode RaiseToLargest(const Grid *grid, const double values[], double largest[]);
 
 /* r += late times the links' late data. Not collective. */
 void AddLateData(const Residual *residual, double late, double r[]);

@@ -144,6 +144,7 @@ PetscErrorCode ResidualDestroy(Scheme *scheme)
   Shared   *shared = &residual->shared;
 
   PetscFunctionBegin;
+  PetscCall(TrustReset(&residual->trust));
   PetscCall(MultigridDestroy(&residual->multigrid));
   for (PetscInt f = 0; shared->balances && f < scheme->problem->dof; f++)
     PetscCall(ResetBalance(&shared->balances[f]));
