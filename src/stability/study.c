@@ -21,14 +21,16 @@ enum {
 typedef struct {
   double   beta;
   bool     has[MOLT_TERM_SOURCE];
+  bool     mayFlow; /* the residual form reports a flow's kernel as diffusion's */
   PetscInt horizon; /* the steps for which growth is followed */
 } Plan;
 
 static PetscErrorCode ReadPlan(Molt molt, Plan *plan)
 {
-  PetscInt dim, fields, points[3], k, count = 0;
-  double   beta, sum = 0;
-  DM       da;
+  PetscInt     dim, fields, points[3], k, count = 0;
+  double       beta, sum = 0;
+  DM           da;
+  MoltFormType form;
 
   PetscFunctionBegin;
   PetscCall(MoltGetDM(molt, &da));
@@ -42,6 +44,8 @@ static PetscErrorCode ReadPlan(Molt molt, Plan *plan)
         count += beta > 0;
         sum += beta;
       }
+  PetscCall(MoltGetForm(molt, &form));
+  plan->mayFlow = plan->has[MOLT_TERM_ADVECTION] || form == MOLT_FORM_RESIDUAL;
   plan->beta = count ? sum / count : 0;
   plan->horizon =
       LEAST_STEPS + STEPS_PER_POINT * PetscMax(points[0], PetscMax(points[1], points[2]));
@@ -85,7 +89,7 @@ static PetscErrorCode Analyse(MoltStability study, Molt molt, TS ts, Vec state, 
 
   study->stepLimit = study->spectral.stepLimit;
   PetscCall(MeasureGrowth(dynamics, study->dt, plan.horizon, &study->growth));
-  if (plan.has[MOLT_TERM_ADVECTION] && study->stepLimit > 0 && isfinite(study->stepLimit))
+  if (plan.mayFlow && study->stepLimit > 0 && isfinite(study->stepLimit))
     PetscCall(LimitGrowth(dynamics, plan.horizon, &study->stepLimit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,6 +9,9 @@ SOURCE = Path(__file__).resolve().parents[2]
 DATA = Path(__file__).resolve().parent / "data"
 HANG_SECONDS = 300
 
+# After a failure, Open MPI would wait a second or two before it returns.
+os.environ.setdefault("OMPI_MCA_odls_base_sigkill_timeout", "0")
+
 # A quick problem for tests that are about something else.
 HEAT = "-diffusion 1 -da_grid_x 21 -initial 'sin(pi*x)' -ts_dt 0.005 -ts_max_time 0.05"
 

@@ -8,6 +8,7 @@ target_link_libraries(molt-test-studies PUBLIC molt-test-support Molt::stability
 foreach(source limits.c tables.c stepping.c defaults.c known.c krylov.c)
   molt_add_c_test(${source} LIBRARIES molt-test-studies)
 endforeach()
+molt_add_c_test(residual.c LIBRARIES molt-test-studies)
 molt_add_c_test(large.c RANKS 2 LIBRARIES molt-test-studies)
 molt_add_c_test(behaviour.c SANITIZE RANKS 1 2 LIBRARIES molt-test-studies)
 

@@ -76,6 +76,38 @@ def test_a_sweep_of_a_curved_domain_keeps_to_the_solvers_cap():
     assert found["spectral_radius"] <= 1
 
 
+@pytest.mark.parametrize("medium", ["-molt_form residual", "-diffusion_xx 1e-9 -capacity 1e6"])
+def test_residual_form_has_the_limit_of_its_symbol(medium):
+    found = study(f"-term diffusion -bc periodic -da_grid_x 16 -molt_order 2 {medium}")
+    assert found["beta_max"] == pytest.approx(13.917 / 2, rel=1e-4)
+    assert 0 < found["beta_used"] < found["beta_max"]
+    assert found["spectral_radius"] == pytest.approx(1, abs=1e-9)
+
+
+def test_resolution_of_the_residual_form_follows_the_medium():
+    """With k = 1 and beta = 1, the shortest wave has dt lambda = -4 / (4 + (alpha h)^2)."""
+    found = study("-term diffusion -bc periodic -da_grid_x 16 -diffusion 3 -capacity 7 "
+                  "-molt_order 1 -ts_ssp_type euler -alpha_h 2")
+    assert found["beta_max"] == pytest.approx(4)
+
+
+def test_the_radius_in_a_medium_is_the_rate_at_which_molt_solve_decays():
+    problem = ("-coordinates cylindrical -dim 2 -da_grid_x 12 -diffusion '1+9*(x>0.5)' "
+               "-capacity 2+y -bc_ylo flux -ts_dt 0.01 -ts_type ssp -molt_stage_solver kernels")
+    early, late = (study(f"{problem} -initial 1 -ts_max_time {time}", program="molt-solve")["max"]
+                   for time in (3, 3.01))
+    found = study(f"-term diffusion {problem}")
+    assert found["spectral_radius"] == pytest.approx(late / early, rel=1e-5)
+
+
+@pytest.mark.parametrize("flags", ["-term advection -molt_form residual -bc periodic",
+                                   "-term diffusion -drift_x '30*x' -bc flux"])
+def test_flows_in_the_residual_form_are_stable_by_default(flags):
+    found = study(f"{flags} -da_grid_x 24")
+    assert 0 < found["beta_used"] < found["beta_max"]
+    assert found["spectral_radius"] == pytest.approx(1, abs=1e-9)
+
+
 def test_two_ranks_agree_with_one():
     flags = "-term wave -dim 2 -da_grid_x 10 -bc_xlo neumann -alpha_h 0.5"
     assert study(flags, ranks=2) == pytest.approx(study(flags), rel=1e-9)
@@ -113,6 +145,9 @@ def test_picture_is_a_png_that_shows_the_eigenvalues():
     ("-term wave -bc outflow", "outflow", 1),
     ("-term advection -velocity_x 0", "velocity is zero", 1),
     ("-term diffusion -ts_type beuler", "explicit", 1),
+    ("-term diffusion -diffusion 1+x -ts_type rosw", "needs an explicit", 2),
+    ("-term diffusion -diffusion 0.5-x", "negative", 1),
+    ("-term wave -diffusion 1", "does not apply", 1),
     (f"-term advection {LINE} -alpha_h 1 -eps_type krylovschur -eps_max_it 1 -eps_ncv 4",
      "did not converge", 2),
 ])

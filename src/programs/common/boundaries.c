@@ -6,10 +6,11 @@ static const char *const sideFlags[] = {"-bc_xlo", "-bc_xhi", "-bc_ylo",
 
 static PetscErrorCode ReadType(const char *flag, MoltBoundaryType *type, PetscBool *given)
 {
-  static const char *const      names[] = {"dirichlet", "inflow",   "neumann", "robin",
-                                           "outflow",   "periodic", NULL};
+  static const char *const      names[] = {"dirichlet", "inflow",  "neumann",  "robin",
+                                           "flux",      "outflow", "periodic", NULL};
   static const MoltBoundaryType types[] = {MOLT_BC_DIRICHLET, MOLT_BC_DIRICHLET, MOLT_BC_NEUMANN,
-                                           MOLT_BC_ROBIN,     MOLT_BC_OUTFLOW,   MOLT_BC_PERIODIC};
+                                           MOLT_BC_ROBIN,     MOLT_BC_FLUX,      MOLT_BC_OUTFLOW,
+                                           MOLT_BC_PERIODIC};
   PetscInt                      index = -1;
 
   PetscFunctionBeginUser;
@@ -40,8 +41,10 @@ static PetscErrorCode ReadAxisTypes(PetscInt axis, MoltBoundaryType common, Boun
 }
 
 /* Reads only what the side's type uses, so that the other flags are reported as not applying. */
-static PetscErrorCode ReadData(const char *sideFlag, const char *variables, Boundary *side)
+static PetscErrorCode ReadData(const char *sideFlag, PetscInt dim, Boundary *side)
 {
+  const char *const variables =
+      side->type == MOLT_BC_FLUX ? ExpressionSpaceTimeState(dim) : ExpressionSpaceTime(dim);
   char      flag[32];
   PetscBool given;
 
@@ -59,6 +62,17 @@ static PetscErrorCode ReadData(const char *sideFlag, const char *variables, Boun
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadCurve(PetscInt dim, MoltBoundaryType common, Boundary *curve)
+{
+  PetscFunctionBeginUser;
+  curve->type =
+      common == MOLT_BC_PERIODIC || common == MOLT_BC_OUTFLOW ? MOLT_BC_DIRICHLET : common;
+  PetscCall(ReadType("-bc_curve", &curve->type, NULL));
+  Require(curve->type != MOLT_BC_PERIODIC, "-bc_curve cannot be periodic");
+  PetscCall(ReadData("-bc_curve", dim, curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode BoundariesFromFlags(PetscInt dim, Boundaries *boundaries)
 {
   MoltBoundaryType common = MOLT_BC_DIRICHLET;
@@ -68,25 +82,37 @@ PetscErrorCode BoundariesFromFlags(PetscInt dim, Boundaries *boundaries)
   PetscCall(ReadType("-bc", &common, NULL));
   for (PetscInt axis = 0; axis < dim; axis++) PetscCall(ReadAxisTypes(axis, common, boundaries));
   for (PetscInt s = 0; s < 2 * dim; s++)
-    PetscCall(ReadData(sideFlags[s], ExpressionSpaceTime(dim), &boundaries->side[s]));
+    PetscCall(ReadData(sideFlags[s], dim, &boundaries->side[s]));
+  PetscCall(FlagExpression("-geometry", ExpressionSpace(dim), &boundaries->geometry));
+  if (boundaries->geometry) PetscCall(ReadCurve(dim, common, &boundaries->curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplySide(const Boundary *boundary, MoltSide side, Molt molt)
+{
+  Expression g = boundary->value;
+
+  PetscFunctionBeginUser;
+  if (boundary->type == MOLT_BC_PERIODIC) PetscFunctionReturn(PETSC_SUCCESS);
+  if (boundary->type == MOLT_BC_ROBIN)
+    PetscCall(MoltSetBoundaryRobin(molt, 0, side, boundary->robin[0], boundary->robin[1]));
+  if (!g || ExpressionIsConstant(g))
+    PetscCall(
+        MoltSetBoundaryConstant(molt, 0, side, boundary->type, g ? ExpressionValue(g, 0) : 0));
+  else if (ExpressionUses(g, "u"))
+    PetscCall(MoltSetBoundaryFlux(molt, 0, side, ExpressionSource, g));
+  else PetscCall(MoltSetBoundary(molt, 0, side, boundary->type, ExpressionAtPoints, g));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode BoundariesApply(const Boundaries *boundaries, Molt molt)
 {
   PetscFunctionBeginUser;
-  for (PetscInt s = 0; s < 2 * boundaries->dim; s++) {
-    const Boundary *side = &boundaries->side[s];
-
-    if (side->type == MOLT_BC_PERIODIC) continue;
-    if (side->type == MOLT_BC_ROBIN)
-      PetscCall(MoltSetBoundaryRobin(molt, 0, (MoltSide)s, side->robin[0], side->robin[1]));
-    if (side->value && !ExpressionIsConstant(side->value))
-      PetscCall(MoltSetBoundary(molt, 0, (MoltSide)s, side->type, ExpressionAtPoints, side->value));
-    else
-      PetscCall(MoltSetBoundaryConstant(molt, 0, (MoltSide)s, side->type,
-                                        side->value ? ExpressionValue(side->value, 0) : 0));
-  }
+  for (PetscInt s = 0; s < 2 * boundaries->dim; s++)
+    PetscCall(ApplySide(&boundaries->side[s], (MoltSide)s, molt));
+  if (!boundaries->geometry) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MoltSetGeometry(molt, ExpressionAtPoints, boundaries->geometry));
+  PetscCall(ApplySide(&boundaries->curve, MOLT_SIDE_CURVE, molt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,5 +121,7 @@ PetscErrorCode BoundariesDestroy(Boundaries *boundaries)
   PetscFunctionBeginUser;
   for (PetscInt s = 0; s < 2 * boundaries->dim; s++)
     PetscCall(ExpressionDestroy(&boundaries->side[s].value));
+  PetscCall(ExpressionDestroy(&boundaries->curve.value));
+  PetscCall(ExpressionDestroy(&boundaries->geometry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

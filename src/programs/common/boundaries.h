@@ -1,4 +1,4 @@
-/* The -bc* flags. */
+/* The -bc* flags, and the curve that -geometry draws. */
 #ifndef BOUNDARIES_H
 #define BOUNDARIES_H
 
@@ -6,12 +6,15 @@
 
 #define BOUNDARIES_HELP                                                                            \
   "Boundaries (n is the outward normal):\n"                                                        \
-  "  -bc TYPE                 dirichlet (default; also inflow), neumann, robin, periodic,\n"       \
-  "                           outflow\n"                                                           \
-  "  -bc_value EXPR(x,y,z,t)  u, du/dn, or a u + b du/dn (default 0)\n"                            \
+  "  -geometry EXPR(x,y,z)    the domain is where this is negative; its edge is the curve\n"       \
+  "  -bc TYPE                 dirichlet (default; also inflow), neumann, robin, flux,\n"           \
+  "                           periodic, outflow; the last two leave the curve dirichlet\n"         \
+  "  -bc_value EXPR(x,y,z,t)  u, du/dn, a u + b du/dn, or the whole flux into the domain,\n"       \
+  "                           which may depend on u (default 0)\n"                                 \
   "  -bc_robin a,b            (default 1,1)\n"                                                     \
   "  -bc_xlo TYPE, -bc_xlo_value EXPR, -bc_xlo_robin a,b\n"                                        \
-  "                           one side; likewise -bc_xhi, -bc_ylo, -bc_yhi, -bc_zlo, -bc_zhi\n"
+  "                           one side; likewise -bc_xhi, -bc_ylo, -bc_yhi, -bc_zlo, -bc_zhi\n"    \
+  "  -bc_curve TYPE, -bc_curve_value EXPR, -bc_curve_robin a,b\n"
 
 typedef struct {
   MoltBoundaryType type;
@@ -20,9 +23,11 @@ typedef struct {
 } Boundary;
 
 typedef struct {
-  PetscInt  dim;
-  Boundary  side[6]; /* indexed by MoltSide */
-  PetscBool periodic[3];
+  PetscInt   dim;
+  Boundary   side[6]; /* indexed by MoltSide */
+  PetscBool  periodic[3];
+  Expression geometry; /* NULL for the whole box */
+  Boundary   curve;
 } Boundaries;
 
 PetscErrorCode BoundariesFromFlags(PetscInt dim, Boundaries *boundaries);

@@ -55,9 +55,19 @@ PetscBool ExpressionKnowsName(const char *name, size_t length)
                      (length == 2 && strncmp(name, "pi", 2) == 0));
 }
 
+const char *ExpressionSpace(PetscInt dim)
+{
+  return dim == 1 ? "x" : dim == 2 ? "x y" : "x y z";
+}
+
 const char *ExpressionSpaceTime(PetscInt dim)
 {
   return dim == 1 ? "x t" : dim == 2 ? "x y t" : "x y z t";
+}
+
+const char *ExpressionSpaceTimeState(PetscInt dim)
+{
+  return dim == 1 ? "x t u" : dim == 2 ? "x y t u" : "x y z t u";
 }
 
 static void DefineNames(Expression expression, const char *variables)

@@ -18,8 +18,10 @@ PetscErrorCode ExpressionDestroy(Expression *expression);
 PetscErrorCode ExpressionEvaluateList(const char *label, const char *text, PetscInt room,
                                       PetscReal values[], PetscInt *count);
 
-/* The variable list of a function of space and time: "x t", "x y t" or "x y z t". */
+/* Lists of variables. In 2D they are "x y", "x y t" and "x y t u". */
+const char *ExpressionSpace(PetscInt dim);
 const char *ExpressionSpaceTime(PetscInt dim);
+const char *ExpressionSpaceTimeState(PetscInt dim);
 
 PetscBool ExpressionUses(Expression expression, const char *variable);
 PetscBool ExpressionIsConstant(Expression expression);

@@ -87,7 +87,7 @@ PetscErrorCode FlagsEvaluateSolverNumbers(void)
 {
   static const char *const reals[] = {"-ts_dt",     "-ts_max_time", "-ts_init_time",
                                       "-molt_beta", "-molt_alpha",  "-molt_cfl"};
-  static const char *const integers[] = {"-ts_max_steps", "-molt_order"};
+  static const char *const integers[] = {"-ts_max_steps", "-molt_order", "-molt_stencil_order"};
   char                     text[32];
   PetscBool                given;
 

@@ -9,14 +9,25 @@ static PetscBool IsReadLater(const char *name, FlagsMoment moment)
   static const char *const atExit[] = {
       "citations",   "get_total_flops", "log_view",     "malloc_dump",  "malloc_view",
       "memory_view", "mpidump",         "objects_dump", "options_left", "options_view"};
-  static const char *const duringRun[] = {"_view", "viewer_", "_monitor", "_converged_reason",
-                                          "draw_"};
+  static const char *const duringRun[] = {"_view", "viewer_",    "_monitor",   "_converged_reason",
+                                          "draw_", "mg_levels_", "mg_coarse_", "sub_",
+                                          "mat_"};
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(atExit); i++)
     if (strcasecmp(name, atExit[i]) == 0) return PETSC_TRUE;
   if (moment == FLAGS_AFTER_RUN) return PETSC_FALSE;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(duringRun); i++)
     if (strstr(name, duringRun[i])) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* Molt reads these only if it hands a step to multigrid, which the user cannot foresee. */
+static PetscBool IsForMultigrid(const char *name)
+{
+  static const char *const prefixes[] = {"molt_ksp_", "molt_pc_", "molt_mg_"};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(prefixes); i++)
+    if (strncasecmp(name, prefixes[i], strlen(prefixes[i])) == 0) return PETSC_TRUE;
   return PETSC_FALSE;
 }
 
@@ -84,9 +95,12 @@ PetscErrorCode CheckUnusedFlags(const Arguments *arguments, const char *help, Fl
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
-  for (PetscInt i = 0; i < count && !*unused; i++)
-    if (WasTyped(arguments, names[i]) && !IsReadLater(names[i], moment))
-      PetscCall(PetscStrncpy(unused, names[i], sizeof unused));
+  for (PetscInt i = 0; i < count && !*unused; i++) {
+    if (!WasTyped(arguments, names[i]) || IsReadLater(names[i], moment)) continue;
+    if (!IsForMultigrid(names[i])) PetscCall(PetscStrncpy(unused, names[i], sizeof unused));
+    else if (moment == FLAGS_AFTER_RUN)
+      PetscCall(ProgramWarn("-%s is unknown, or no step needed multigrid", names[i]));
+  }
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
   /* Rank 0 decides, since it alone reads some viewers' flags. */
   PetscCallMPI(MPI_Bcast(unused, sizeof unused, MPI_CHAR, 0, PETSC_COMM_WORLD));

@@ -183,22 +183,23 @@ static PetscErrorCode CheckAxis(const char *path, PetscInt d, const Axis *axis, 
 /* The file's NaNs must be just the nodes outside the domain. They become zeros. */
 static PetscErrorCode Unmask(const char *path, Simulation *simulation)
 {
-  const PetscScalar *inside;
+  const PetscScalar *volumes;
   PetscScalar       *values;
   PetscInt           count, differing = 0;
 
   PetscFunctionBeginUser;
   PetscCall(VecGetLocalSize(simulation->u, &count));
-  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArrayRead(simulation->volumes, &volumes));
   PetscCall(VecGetArray(simulation->u, &values));
   for (PetscInt i = 0; i < count; i++) {
-    differing += !isnan(values[i]) == (inside[i] == 0);
-    if (inside[i] == 0) values[i] = 0;
+    differing += !isnan(values[i]) == (volumes[i] == 0);
+    if (volumes[i] == 0) values[i] = 0;
   }
   PetscCall(VecRestoreArray(simulation->u, &values));
-  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(VecRestoreArrayRead(simulation->volumes, &volumes));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &differing, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
-  Require(!differing, "%s is of another -geometry, which differs at %" PetscInt_FMT " nodes", path,
+  Require(!differing,
+          "%s is of another -geometry or -bc_curve, which differs at %" PetscInt_FMT " nodes", path,
           differing / simulation->fields);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

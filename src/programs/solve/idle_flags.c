@@ -1,37 +1,73 @@
 #include "idle_flags.h"
+#include "integrators.h"
 
 static PetscBool HasBoundary(const Problem *problem)
 {
   for (PetscInt d = 0; d < problem->axes.dim; d++)
     if (!problem->axes.axis[d].periodic) return PETSC_TRUE;
-  return (PetscBool)(problem->geometry != NULL);
+  return (PetscBool)(problem->boundaries.geometry != NULL);
 }
 
-static PetscErrorCode WarnIfGiven(const char *flag, const char *effect)
+/* flags are between spaces. */
+static PetscErrorCode WarnIfGiven(const char *flags, const char *effect)
 {
+  char      flag[32];
+  int       length;
   PetscBool given;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsHasName(NULL, NULL, FlagInThisPetsc(flag), &given));
-  if (given) PetscCall(ProgramWarn("%s %s", flag, effect));
+  for (; sscanf(flags, "%31s%n", flag, &length) == 1; flags += length) {
+    PetscCall(PetscOptionsHasName(NULL, NULL, FlagInThisPetsc(flag), &given));
+    if (given) PetscCall(ProgramWarn("%s %s", flag, effect));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WarnOfIdleFlags(const Problem *problem)
+static PetscErrorCode WarnInDerivativeForm(const Problem *problem)
 {
-  static const char *const forFlow[] = {"-molt_quadrature", "-molt_filter", "-molt_stabilize"};
-  PetscBool                fixedAlpha, cfl;
+  PetscBool fixedAlpha;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_alpha", &fixedAlpha));
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_cfl", &cfl));
   if (fixedAlpha) PetscCall(WarnIfGiven("-molt_beta", "does not apply with -molt_alpha"));
-  if (cfl && TermsHaveSpeed(&problem->terms))
-    PetscCall(WarnIfGiven("-ts_dt", "counts only while nothing moves; -molt_cfl sets the step"));
   if (!HasBoundary(problem))
     PetscCall(WarnIfGiven("-molt_corrections", "does not apply without a boundary"));
   if (!TermsHaveFlow(&problem->terms))
-    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(forFlow); i++)
-      PetscCall(WarnIfGiven(forFlow[i], "does not apply without a first derivative"));
+    PetscCall(WarnIfGiven("-molt_quadrature -molt_filter -molt_stabilize",
+                          "does not apply without a first derivative"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A flux or a Hamiltonian keeps its kernel derivatives, and so their flags. */
+static PetscErrorCode WarnInResidualForm(const Problem *problem, PetscBool isExplicit)
+{
+  PetscFunctionBeginUser;
+  if (TermsHaveNonlinearFlow(&problem->terms)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(WarnIfGiven("-molt_quadrature -molt_filter -molt_stabilize "
+                        "-molt_corrections -molt_wall_stepping",
+                        "does not apply in the residual form"));
+  if (!isExplicit)
+    PetscCall(WarnIfGiven("-molt_order -molt_beta", "does not apply with an implicit integrator"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WarnOfIdleFlags(const Simulation *simulation)
+{
+  const Problem *problem = simulation->problem;
+  MoltFormType   form;
+  PetscBool      cfl, isExplicit;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-molt_cfl", &cfl));
+  if (cfl && TermsHaveSpeed(&problem->terms))
+    PetscCall(WarnIfGiven("-ts_dt", "counts only while nothing moves; -molt_cfl sets the step"));
+  if (problem->terms.medium.coordinates != MOLT_COORDINATES_CARTESIAN &&
+      problem->axes.axis[0].low == 0)
+    PetscCall(WarnIfGiven("-bc_xlo -bc_xlo_value -bc_xlo_robin",
+                          "does not apply: a side at r = 0 takes no condition"));
+  PetscCall(MoltGetForm(simulation->molt, &form));
+  PetscCall(IntegratorIsExplicit(simulation->ts, &isExplicit));
+  if (isExplicit && form == MOLT_FORM_DERIVATIVE) PetscCall(WarnInDerivativeForm(problem));
+  else PetscCall(WarnInResidualForm(problem, isExplicit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,9 +2,9 @@
 #ifndef IDLE_FLAGS_H
 #define IDLE_FLAGS_H
 
-#include "problem.h"
+#include "simulation.h"
 
 /* They only warn, so that one set of scheme options can serve several problems. */
-PetscErrorCode WarnOfIdleFlags(const Problem *problem);
+PetscErrorCode WarnOfIdleFlags(const Simulation *simulation);
 
 #endif

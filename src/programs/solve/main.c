@@ -9,7 +9,8 @@
 
 static const char help[] =
     "molt-solve solves, on a box or a curved domain, any subset of\n"
-    "  u_t + v.grad u + H(grad u) + div f(u) = q lap u + lap g(u) + s,  or  u_tt = c^2 lap u + s\n"
+    "  c u_t + v.grad u + div(w u) + H(grad u) + div f(u) = div(A grad u) + lap g(u) + s,\n"
+    "or u_tt = c^2 lap u + s.\n"
     "Example: molt-solve -diffusion 1 -initial 'sin(pi*x)' -ts_max_time 0.1 -output u.png\n"
     "An EXPR is a muParser expression, with pi, j0, j1, erf, erfc, floor and pow added.\n\n" //
     PROBLEM_HELP STEPPING_HELP FILES_HELP                                                    //
@@ -93,7 +94,7 @@ static PetscErrorCode SetUpLevel(Job *job, PetscInt level, Progress *progress)
   PetscCall(ProgramCheckFlags());
   Require(!TermsAreEmpty(&job->problem.terms),
           "the equation has no terms; give one, such as -diffusion 1 (see -help intro)");
-  if (level == 0) PetscCall(WarnOfIdleFlags(&job->problem));
+  if (level == 0) PetscCall(WarnOfIdleFlags(simulation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

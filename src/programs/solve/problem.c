@@ -3,8 +3,7 @@
 
 PetscErrorCode ProblemFromFlags(Problem *problem)
 {
-  static const char *const space[] = {"x", "x y", "x y z"};
-  PetscInt                 dim;
+  PetscInt dim;
 
   PetscFunctionBeginUser;
   *problem = (Problem){0};
@@ -12,9 +11,6 @@ PetscErrorCode ProblemFromFlags(Problem *problem)
   PetscCall(BoundariesFromFlags(dim, &problem->boundaries));
   PetscCall(AxesFromFlags(dim, problem->boundaries.periodic, &problem->axes));
   PetscCall(TermsFromFlags(dim, &problem->terms));
-  PetscCall(FlagExpression("-geometry", space[dim - 1], &problem->geometry));
-  if (problem->geometry)
-    PetscCall(FlagExpression("-bc_value", ExpressionSpaceTime(dim), &problem->geometryValue));
   PetscCall(FlagExpression("-initial", ExpressionSpaceTime(dim), &problem->initial[0]));
   if (problem->terms.waveSpeed)
     PetscCall(FlagExpression("-initial_rate", ExpressionSpaceTime(dim), &problem->initial[1]));
@@ -37,9 +33,6 @@ PetscErrorCode ProblemCreateMolt(const Problem *problem, DM da, Molt *molt)
   PetscCall(MoltCreate(da, molt));
   PetscCall(TermsApply(&problem->terms, *molt));
   PetscCall(BoundariesApply(&problem->boundaries, *molt));
-  if (problem->geometry) PetscCall(MoltSetGeometry(*molt, ExpressionAtPoints, problem->geometry));
-  if (problem->geometryValue)
-    PetscCall(MoltSetGeometryBoundary(*molt, 0, ExpressionAtPoints, problem->geometryValue));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -49,8 +42,6 @@ PetscErrorCode ProblemDestroy(Problem *problem)
   PetscCall(AxesDestroy(&problem->axes));
   PetscCall(BoundariesDestroy(&problem->boundaries));
   PetscCall(TermsDestroy(&problem->terms));
-  PetscCall(ExpressionDestroy(&problem->geometry));
-  PetscCall(ExpressionDestroy(&problem->geometryValue));
   PetscCall(ExpressionDestroy(&problem->initial[0]));
   PetscCall(ExpressionDestroy(&problem->initial[1]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,16 +7,14 @@
 #include "terms.h"
 
 #define PROBLEM_HELP                                                                               \
-  AXES_HELP                                                                                        \
-  "  -geometry EXPR(x,y,z)    solve where it is negative, with u = -bc_value on its "              \
-  "edge\n" TERMS_HELP BOUNDARIES_HELP "Start:\n"                                                   \
-  "  -initial EXPR(x,y,z,t), -initial_rate EXPR   u and, for a wave, u_t (default 0)\n"
+  AXES_HELP MEDIUM_HELP("x,y,z,t,u") TERMS_HELP BOUNDARIES_HELP                                    \
+      "Start:\n"                                                                                   \
+      "  -initial EXPR(x,y,z,t), -initial_rate EXPR   u and, for a wave, u_t (default 0)\n"
 
 typedef struct {
   Axes       axes;
   Boundaries boundaries;
   Terms      terms;
-  Expression geometry, geometryValue;
   Expression initial[2]; /* for each field; NULL is zero */
 } Problem;
 

@@ -6,7 +6,7 @@ static PetscErrorCode CreateVectors(Simulation *simulation)
   PetscFunctionBeginUser;
   PetscCall(DMCreateGlobalVector(simulation->da, &simulation->u));
   PetscCall(PetscObjectSetName((PetscObject)simulation->u, "solution"));
-  PetscCall(VecDuplicate(simulation->u, &simulation->mask));
+  PetscCall(VecDuplicate(simulation->u, &simulation->volumes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -22,7 +22,7 @@ PetscErrorCode SimulationCreate(const Problem *problem, Simulation *simulation)
   PetscCall(SteppingCreateTS(&problem->terms, simulation->molt, &simulation->dt, &simulation->ts));
   PetscCall(TSSetSolution(simulation->ts, simulation->u));
   PetscCall(TSSetFromOptions(simulation->ts));
-  PetscCall(MoltGetMask(simulation->molt, simulation->mask));
+  PetscCall(MoltGetVolumes(simulation->molt, simulation->volumes));
   PetscCall(PetscTimeAdd(&simulation->seconds));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -31,7 +31,7 @@ PetscErrorCode SimulationDestroy(Simulation *simulation)
 {
   PetscFunctionBeginUser;
   PetscCall(VecDestroy(&simulation->u));
-  PetscCall(VecDestroy(&simulation->mask));
+  PetscCall(VecDestroy(&simulation->volumes));
   PetscCall(TSDestroy(&simulation->ts));
   PetscCall(MoltDestroy(&simulation->molt));
   PetscCall(DMDestroy(&simulation->da));
@@ -70,7 +70,7 @@ PetscErrorCode SimulationProject(const Simulation *simulation, const char *flag,
 {
   DMDALocalInfo      info;
   Vec                projected;
-  const PetscScalar *inside, *from;
+  const PetscScalar *volumes, *from;
   PetscScalar       *to;
   PetscInt           firstBad = PETSC_MAX_INT;
 
@@ -79,19 +79,19 @@ PetscErrorCode SimulationProject(const Simulation *simulation, const char *flag,
   PetscCall(VecDuplicate(v, &projected));
   PetscCall(
       MoltProjectFunction(simulation->molt, field, t, ExpressionAtPoints, expression, projected));
-  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArrayRead(simulation->volumes, &volumes));
   PetscCall(VecGetArrayRead(projected, &from));
   PetscCall(VecGetArray(v, &to));
   for (PetscInt node = 0; node < info.xm * info.ym * info.zm; node++) {
     const PetscInt entry = node * info.dof + field;
 
-    if (inside[entry] == 0) continue;
+    if (volumes[entry] == 0) continue;
     to[entry] = from[entry];
     if (!isfinite(to[entry])) firstBad = PetscMin(firstBad, NaturalNumber(&info, node));
   }
   PetscCall(VecRestoreArray(v, &to));
   PetscCall(VecRestoreArrayRead(projected, &from));
-  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(VecRestoreArrayRead(simulation->volumes, &volumes));
   PetscCall(VecDestroy(&projected));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &firstBad, 1, MPIU_INT, MPI_MIN, PETSC_COMM_WORLD));
   if (firstBad < PETSC_MAX_INT) PetscCall(ReportNotFinite(simulation, flag, t, firstBad));
@@ -115,7 +115,7 @@ PetscErrorCode SimulationSetInitialState(Simulation *simulation)
 
 PetscErrorCode SimulationCreateMaskedState(const Simulation *simulation, Vec *masked)
 {
-  const PetscScalar *inside;
+  const PetscScalar *volumes;
   PetscScalar       *values;
   PetscInt           count;
 
@@ -123,12 +123,12 @@ PetscErrorCode SimulationCreateMaskedState(const Simulation *simulation, Vec *ma
   PetscCall(VecDuplicate(simulation->u, masked));
   PetscCall(VecCopy(simulation->u, *masked));
   PetscCall(VecGetLocalSize(*masked, &count));
-  PetscCall(VecGetArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArrayRead(simulation->volumes, &volumes));
   PetscCall(VecGetArray(*masked, &values));
   for (PetscInt i = 0; i < count; i++)
-    if (inside[i] == 0) values[i] = NAN;
+    if (volumes[i] == 0) values[i] = NAN;
   PetscCall(VecRestoreArray(*masked, &values));
-  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(VecRestoreArrayRead(simulation->volumes, &volumes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,7 +10,8 @@ typedef struct {
   DM             da;
   Molt           molt;
   TS             ts;
-  Vec            u, mask;
+  Vec            u;
+  Vec            volumes; /* that the nodes stand for: 0 just at those outside the domain */
   PetscReal      dt;      /* as chosen, before the last steps are fitted to the final time */
   PetscLogDouble seconds; /* spent in Molt's set-up and the solve */
 } Simulation;

@@ -1,5 +1,6 @@
 #include "stepping.h"
 #include "flags.h"
+#include "integrators.h"
 
 #define DEFAULT_DURATION 1.0
 #define DEFAULT_STEPS    100
@@ -21,8 +22,9 @@ static PetscErrorCode LimitStep(TS ts, PetscInt step, PetscReal t, Vec u, void *
 
 PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS *ts)
 {
-  PetscReal askedDt = 1, cfl;
-  PetscBool dtGiven, cflGiven;
+  PetscReal   askedDt = 1, cfl;
+  PetscBool   dtGiven, cflGiven;
+  const char *type;
 
   PetscFunctionBeginUser;
   PetscCall(FlagReals("-ts_dt", 1, &askedDt, &dtGiven));
@@ -33,6 +35,8 @@ PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS
   if (defaultCFL) PetscCall(MoltSetCFL(molt, DEFAULT_CFL));
   PetscCall(MoltSetFromOptions(molt));
   PetscCall(MoltCreateTS(molt, ts));
+  PetscCall(FlagText("-ts_type", &type));
+  if (type && strcmp(type, TSSSP) == 0) PetscCall(IntegratorSetRK104(*ts)); /* in either form */
   if (defaultCFL) PetscCall(TSMonitorSet(*ts, LimitStep, dt, NULL));
   PetscCall(TSSetMaxTime(*ts, PETSC_MAX_REAL));
   PetscCall(TSSetMaxSteps(*ts, PETSC_MAX_INT));

@@ -11,10 +11,17 @@
   "  -ts_dt DT, -molt_cfl CFL (default: 100 steps, or as many more as keep the CFL number at 1)\n" \
   "  -ts_time_step DT         is another name for -ts_dt\n"                                        \
   "Scheme:\n"                                                                                      \
+  "  -molt_form FORM          derivative, or residual: for any medium, stiff sources and steady\n" \
+  "                           states (default: derivative, if it can take the problem)\n"          \
+  "  -molt_stencil_order 2|4  the residual form's order in space (default 2)\n"                    \
+  "  -molt_stage_solver TYPE  kernels or multigrid (default: multigrid where the kernels fall "    \
+  "short)\n"                                                                                       \
   "  -molt_order, -molt_beta, -molt_alpha, -molt_quadrature, -molt_filter, -molt_stabilize,\n"     \
   "  -molt_corrections, -molt_wall_stepping, -molt_view,\n"                                        \
   "  -ts_ssp_type, -ts_monitor, -ts_view, -log_view\n"                                             \
-  "  -ts_type diffusive       takes smooth diffusion in longer steps\n"
+  "  -ts_type diffusive       takes smooth diffusion in longer steps\n"                            \
+  "  -ts_type rosw            the residual form's default; ssp, or bdf with -pc_type gamg, work "  \
+  "too\n"
 
 /* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). The TS keeps dt's address,
    for the value that SteppingComplete() puts there. */

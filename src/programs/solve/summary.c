@@ -1,49 +1,22 @@
 #include "summary.h"
 
-/* The trapezoid rule gives a node half of each interval beside it. */
-static PetscReal TrapezoidWeight(const Axis *axis, PetscInt i)
-{
-  const PetscInt last = axis->intervals;
-
-  if (last == 0) return 1; /* past the last dimension */
-  if (i == 0 && axis->periodic)
-    return (AxisCoordinate(axis, 1) - axis->low + axis->high - AxisCoordinate(axis, last - 1)) / 2;
-  return (AxisCoordinate(axis, PetscMin(i + 1, last)) - AxisCoordinate(axis, PetscMax(i - 1, 0))) /
-         2;
-}
-
 /* Statistics of the first field over this rank's nodes in the domain. */
-static PetscErrorCode MeasureOwned(const Simulation *simulation, const PetscScalar values[],
-                                   const PetscScalar inside[], Statistics *statistics)
+static Statistics MeasureOwned(PetscInt count, PetscInt fields, const PetscScalar values[],
+                               const PetscScalar volumes[])
 {
-  const Axis   *axis = simulation->problem->axes.axis;
-  DMDALocalInfo info;
-  PetscReal    *xWeights;
-  long double   integral = 0, integralOfSize = 0; /* long sums would lose the last digits */
+  Statistics  statistics = {.min = INFINITY, .max = -INFINITY};
+  long double integral = 0, integralOfSize = 0; /* long sums would lose the last digits */
 
-  PetscFunctionBeginUser;
-  PetscCall(DMDAGetLocalInfo(simulation->da, &info));
-  PetscCall(PetscMalloc1(info.xm, &xWeights));
-  for (PetscInt i = 0; i < info.xm; i++) xWeights[i] = TrapezoidWeight(&axis[0], info.xs + i);
-  *statistics = (Statistics){.min = INFINITY, .max = -INFINITY};
-  for (PetscInt row = 0; row < info.ym * info.zm; row++) {
-    const PetscReal rowWeight = TrapezoidWeight(&axis[1], info.ys + row % info.ym) *
-                                TrapezoidWeight(&axis[2], info.zs + row / info.ym);
-
-    for (PetscInt i = 0; i < info.xm; i++) {
-      const PetscInt entry = (row * info.xm + i) * info.dof;
-
-      if (inside[entry] == 0) continue;
-      statistics->min = PetscMin(statistics->min, values[entry]);
-      statistics->max = PetscMax(statistics->max, values[entry]);
-      integral += rowWeight * xWeights[i] * values[entry];
-      integralOfSize += rowWeight * xWeights[i] * fabs(values[entry]);
-    }
+  for (PetscInt i = 0; i < count; i += fields) {
+    if (volumes[i] == 0) continue;
+    statistics.min = PetscMin(statistics.min, values[i]);
+    statistics.max = PetscMax(statistics.max, values[i]);
+    integral += volumes[i] * values[i];
+    integralOfSize += volumes[i] * fabs(values[i]);
   }
-  statistics->integral = (PetscReal)integral;
-  statistics->integralOfSize = (PetscReal)integralOfSize;
-  PetscCall(PetscFree(xWeights));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  statistics.integral = (PetscReal)integral;
+  statistics.integralOfSize = (PetscReal)integralOfSize;
+  return statistics;
 }
 
 static PetscErrorCode Reduce(MPI_Op operation, double *value)
@@ -55,13 +28,15 @@ static PetscErrorCode Reduce(MPI_Op operation, double *value)
 
 static PetscErrorCode Measure(const Simulation *simulation, Vec v, Statistics *statistics)
 {
-  const PetscScalar *values, *inside;
+  const PetscScalar *values, *volumes;
+  PetscInt           count;
 
   PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(v, &count));
   PetscCall(VecGetArrayRead(v, &values));
-  PetscCall(VecGetArrayRead(simulation->mask, &inside));
-  PetscCall(MeasureOwned(simulation, values, inside, statistics));
-  PetscCall(VecRestoreArrayRead(simulation->mask, &inside));
+  PetscCall(VecGetArrayRead(simulation->volumes, &volumes));
+  *statistics = MeasureOwned(count, simulation->fields, values, volumes);
+  PetscCall(VecRestoreArrayRead(simulation->volumes, &volumes));
   PetscCall(VecRestoreArrayRead(v, &values));
   PetscCall(Reduce(MPI_MIN, &statistics->min));
   PetscCall(Reduce(MPI_MAX, &statistics->max));

@@ -6,22 +6,26 @@ PetscInt TermsFieldCount(const Terms *terms)
   return terms->waveSpeed ? 2 : 1;
 }
 
+PetscBool TermsHaveNonlinearFlow(const Terms *terms)
+{
+  return (PetscBool)(terms->flux[0] || terms->flux[1] || terms->flux[2] || terms->hamiltonian);
+}
+
 PetscBool TermsHaveFlow(const Terms *terms)
 {
-  for (int axis = 0; axis < 3; axis++)
-    if (terms->velocity[axis] || terms->flux[axis]) return PETSC_TRUE;
-  return (PetscBool)(terms->hamiltonian != NULL);
+  return (PetscBool)(terms->velocity[0] || terms->velocity[1] || terms->velocity[2] ||
+                     TermsHaveNonlinearFlow(terms));
 }
 
 PetscBool TermsHaveSpeed(const Terms *terms)
 {
-  return (PetscBool)(TermsHaveFlow(terms) || terms->waveSpeed);
+  return (PetscBool)(TermsHaveFlow(terms) || MediumDrifts(&terms->medium) || terms->waveSpeed);
 }
 
 PetscBool TermsAreEmpty(const Terms *terms)
 {
-  return (PetscBool)(!TermsHaveSpeed(terms) && !terms->diffusion && !terms->diffusionOf &&
-                     !terms->source);
+  return (PetscBool)(!TermsHaveSpeed(terms) && !MediumDiffuses(&terms->medium) &&
+                     !terms->diffusionOf && !terms->source);
 }
 
 PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)
@@ -32,7 +36,7 @@ PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)
 
   PetscFunctionBeginUser;
   *terms = (Terms){0};
-  PetscCall(FlagExpression("-diffusion", "", &terms->diffusion));
+  PetscCall(MediumFromFlags(dim, ExpressionSpaceTimeState(dim), &terms->medium));
   PetscCall(FlagExpression("-diffusion_of", "u", &terms->diffusionOf));
   PetscCall(FlagExpression("-wave_speed", "", &terms->waveSpeed));
   for (PetscInt d = 0; d < dim; d++) {
@@ -41,8 +45,7 @@ PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)
   }
   snprintf(variables, sizeof variables, "%s %s", gradient[dim - 1], spaceTime);
   PetscCall(FlagExpression("-hamiltonian", variables, &terms->hamiltonian));
-  snprintf(variables, sizeof variables, "%s u", spaceTime);
-  PetscCall(FlagExpression("-source", variables, &terms->source));
+  PetscCall(FlagExpression("-source", ExpressionSpaceTimeState(dim), &terms->source));
   if (terms->source) ExpressionSetFieldCount(terms->source, TermsFieldCount(terms));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,7 +86,7 @@ static PetscErrorCode ApplySource(Expression source, Molt molt)
 PetscErrorCode TermsApply(const Terms *terms, Molt molt)
 {
   PetscFunctionBeginUser;
-  if (terms->diffusion) PetscCall(MoltSetDiffusion(molt, 0, ExpressionValue(terms->diffusion, 0)));
+  PetscCall(MediumApply(&terms->medium, molt));
   if (terms->diffusionOf)
     PetscCall(MoltSetNonlinearDiffusion(molt, 0, ExpressionOfState, terms->diffusionOf));
   PetscCall(ApplyVelocity(terms, molt));
@@ -100,7 +103,7 @@ PetscErrorCode TermsApply(const Terms *terms, Molt molt)
 PetscErrorCode TermsDestroy(Terms *terms)
 {
   PetscFunctionBeginUser;
-  PetscCall(ExpressionDestroy(&terms->diffusion));
+  PetscCall(MediumDestroy(&terms->medium));
   PetscCall(ExpressionDestroy(&terms->diffusionOf));
   for (int axis = 0; axis < 3; axis++) {
     PetscCall(ExpressionDestroy(&terms->velocity[axis]));

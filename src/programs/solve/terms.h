@@ -2,11 +2,10 @@
 #ifndef TERMS_H
 #define TERMS_H
 
-#include "expression.h"
+#include "medium.h"
 
 #define TERMS_HELP                                                                                 \
-  "Terms:\n"                                                                                       \
-  "  -diffusion q\n"                                                                               \
+  "Other terms:\n"                                                                                 \
   "  -diffusion_of EXPR(u)    g\n"                                                                 \
   "  -velocity_x EXPR(x,y,z,t), -velocity_y EXPR, -velocity_z EXPR\n"                              \
   "  -flux_x EXPR(u), -flux_y EXPR, -flux_z EXPR\n"                                                \
@@ -16,7 +15,8 @@
 
 /* A term that is absent is NULL. */
 typedef struct {
-  Expression diffusion, diffusionOf, velocity[3], flux[3], hamiltonian, waveSpeed, source;
+  Medium     medium;
+  Expression diffusionOf, velocity[3], flux[3], hamiltonian, waveSpeed, source;
 } Terms;
 
 PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms);
@@ -26,8 +26,9 @@ PetscErrorCode TermsDestroy(Terms *terms);
 /* A wave has u and its rate; any other equation has u. */
 PetscInt TermsFieldCount(const Terms *terms);
 
-PetscBool TermsHaveFlow(const Terms *terms);  /* a velocity, a flux or a Hamiltonian */
-PetscBool TermsHaveSpeed(const Terms *terms); /* a flow or a wave */
+PetscBool TermsHaveNonlinearFlow(const Terms *terms); /* a flux or a Hamiltonian */
+PetscBool TermsHaveFlow(const Terms *terms);          /* one of those, or a velocity */
+PetscBool TermsHaveSpeed(const Terms *terms);         /* a flow, a drift or a wave */
 PetscBool TermsAreEmpty(const Terms *terms);
 
 #endif

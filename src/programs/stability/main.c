@@ -9,8 +9,9 @@ static const char help[] =
     "Example: molt-stability -term advection -bc periodic -ts_ssp_type rk33 -output "
     "modes.png\n\n"        //
     MODEL_HELP SURVEY_HELP //
-    "Scheme:\n"
+    "Scheme (default: ssp with rk104, in either form; an implicit -ts_type is refused):\n"
     "  -ts_type TYPE, -ts_ssp_type TYPE, -ts_ssp_nstages N, -ts_rk_type TYPE\n"
+    "  -molt_form FORM, -molt_stencil_order N, -molt_stage_solver TYPE\n"
     "  -molt_order K, -molt_beta BETA, -molt_stabilize BOOL, -molt_corrections BOOL\n"
     "Eigensolver (default: LAPACK for a small grid, otherwise matrix-free Krylov-Schur):\n"
     "  -eps_type TYPE, -eps_tol TOL, -eps_nev N, -eps_ncv N, -eps_max_it N\n"

@@ -1,5 +1,6 @@
 #include "model.h"
 #include "flags.h"
+#include "integrators.h"
 
 enum {
   ADVECTION,
@@ -18,11 +19,22 @@ static PetscErrorCode ReadPositive(const char *flag, PetscReal *value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadMedium(PetscInt dim, Model *model)
+{
+  Medium *medium = &model->medium;
+
+  PetscFunctionBeginUser;
+  PetscCall(MediumFromFlags(dim, ExpressionSpace(dim), medium));
+  Require(model->diffuses || !MediumDiffuses(medium), "a diffusivity does not apply to this -term");
+  if (medium->diffusion && ExpressionIsConstant(medium->diffusion))
+    PetscCall(ReadPositive("-diffusion", &model->diffusivity));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadTerms(PetscInt dim, Model *model)
 {
   static const char *const terms[] = {"advection", "diffusion", "advection-diffusion", "wave",
                                       NULL};
-  static const char *const space[] = {"x", "x y", "x y z"};
   PetscInt                 term = DIFFUSION;
   PetscBool                given, help;
 
@@ -35,11 +47,10 @@ static PetscErrorCode ReadTerms(PetscInt dim, Model *model)
   model->waves = (PetscBool)(term == WAVE);
   model->waveSpeed = 1;
   for (PetscInt d = 0; d < dim && model->advects; d++)
-    PetscCall(
-        FlagExpression(FlagForAxis("-velocity_%c", d).name, space[dim - 1], &model->velocity[d]));
-  if (model->diffuses) PetscCall(ReadPositive("-diffusion", &model->diffusivity));
+    PetscCall(FlagExpression(FlagForAxis("-velocity_%c", d).name, ExpressionSpace(dim),
+                             &model->velocity[d]));
+  PetscCall(ReadMedium(dim, model));
   if (model->waves) PetscCall(ReadPositive("-wave_speed", &model->waveSpeed));
-  PetscCall(FlagExpression("-geometry", space[dim - 1], &model->geometry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,10 +67,9 @@ static PetscErrorCode ApplyTerms(const Model *model)
     else PetscCall(MoltSetVelocity(molt, 0, d, velocity ? ExpressionValue(velocity, 0) : 1));
   }
   if (model->advects) PetscCall(MoltSetSteady(molt, 0, MOLT_TERM_ADVECTION, PETSC_TRUE));
-  if (model->diffuses)
-    PetscCall(MoltSetDiffusion(molt, 0, model->diffusivity ? model->diffusivity : 1));
+  if (model->diffuses && !MediumDiffuses(&model->medium)) PetscCall(MoltSetDiffusion(molt, 0, 1));
+  PetscCall(MediumApply(&model->medium, molt));
   if (model->waves) PetscCall(MoltSetWave(molt, 0, 1, model->waveSpeed));
-  if (model->geometry) PetscCall(MoltSetGeometry(molt, ExpressionAtPoints, model->geometry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -107,6 +117,59 @@ static PetscErrorCode PreferSmallGrid(PetscInt dim)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The residual form's own default, rosw, is not one that a study can take. */
+static PetscErrorCode CreateExplicitTS(Model *model)
+{
+  PetscBool isExplicit;
+
+  PetscFunctionBeginUser;
+  PetscCall(MoltCreateTS(model->molt, &model->ts));
+  PetscCall(IntegratorSetRK104(model->ts));
+  PetscCall(TSSetFromOptions(model->ts));
+  PetscCall(IntegratorIsExplicit(model->ts, &isExplicit));
+  Require(isExplicit, "a study needs an explicit -ts_type: ssp, diffusive, rk or euler");
+  PetscCall(MoltGetForm(model->molt, &model->form));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Raises *largest to the coefficient's greatest size in the domain. */
+static PetscErrorCode IncludeSize(const Model *model, Expression coefficient, PetscReal *largest)
+{
+  PetscReal size;
+  Vec       values;
+
+  PetscFunctionBeginUser;
+  if (!coefficient) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DMCreateGlobalVector(model->da, &values));
+  PetscCall(MoltProjectFunction(model->molt, 0, 0, ExpressionAtPoints, coefficient, values));
+  PetscCall(VecNorm(values, NORM_INFINITY, &size));
+  PetscCall(VecDestroy(&values));
+  *largest = fmax(*largest, size);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The residual form's kernels follow the coefficients, and have no one alpha. The largest
+   coefficients give it one, by which to name a resolution. */
+static PetscErrorCode FindScales(Model *model)
+{
+  const Medium *medium = &model->medium;
+  PetscReal     capacity = !medium->capacity;
+
+  PetscFunctionBeginUser;
+  model->diffusivity = model->diffuses && !MediumDiffuses(medium);
+  PetscCall(IncludeSize(model, medium->capacity, &capacity));
+  PetscCall(IncludeSize(model, medium->diffusion, &model->diffusivity));
+  for (PetscInt d = 0; d < model->axes.dim; d++) {
+    if (model->advects && !model->velocity[d]) model->speed = fmax(model->speed, 1);
+    PetscCall(IncludeSize(model, model->velocity[d], &model->speed));
+    PetscCall(IncludeSize(model, medium->drift[d], &model->speed));
+    PetscCall(IncludeSize(model, medium->tensor[d][d], &model->diffusivity));
+  }
+  model->diffusivity /= capacity;
+  model->speed /= capacity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ModelFromFlags(Model *model)
 {
   PetscInt dim;
@@ -123,10 +186,10 @@ PetscErrorCode ModelFromFlags(Model *model)
   PetscCall(ApplyTerms(model));
   PetscCall(BoundariesApply(&model->boundaries, model->molt));
   PetscCall(MoltSetFromOptions(model->molt));
-  PetscCall(MoltCreateTS(model->molt, &model->ts));
-  PetscCall(TSSetFromOptions(model->ts));
+  PetscCall(CreateExplicitTS(model));
   PetscCall(ReadPositive("-molt_beta", &model->givenBeta));
   PetscCall(ReadPositive("-molt_alpha", &model->givenAlpha));
+  if (model->form == MOLT_FORM_RESIDUAL) PetscCall(FindScales(model));
   PetscCall(AskForDefaultBeta(model));
   PetscCall(ModelSetBeta(model, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -140,7 +203,7 @@ PetscErrorCode ModelDestroy(Model *model)
   PetscCall(DMDestroy(&model->da));
   PetscCall(AxesDestroy(&model->axes));
   PetscCall(BoundariesDestroy(&model->boundaries));
-  PetscCall(ExpressionDestroy(&model->geometry));
+  PetscCall(MediumDestroy(&model->medium));
   for (int d = 0; d < 3; d++) PetscCall(ExpressionDestroy(&model->velocity[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -154,20 +217,21 @@ PetscErrorCode ModelSetBeta(const Model *model, PetscReal beta)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ModelGetParameters(const Model *model, Parameters *parameters)
+static PetscReal MeanSpacing(const Axis *axis)
 {
-  PetscErrorCode failure;
-  PetscReal      alpha, beta;
-  int            count = 0;
+  return (axis->high - axis->low) / axis->intervals;
+}
+
+static PetscErrorCode ReadDerivativeParameters(const Model *model, Parameters *parameters)
+{
+  PetscReal alpha, beta;
+  int       count = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(Plan(model, &failure));
-  PetscCall(failure);
   *parameters = (Parameters){0};
   for (int term = MOLT_TERM_ADVECTION; term <= MOLT_TERM_WAVE; term++)
     for (PetscInt d = 0; d < model->axes.dim; d++) {
-      const Axis     *axis = &model->axes.axis[d];
-      const PetscReal spacing = (axis->high - axis->low) / axis->intervals;
+      const PetscReal spacing = MeanSpacing(&model->axes.axis[d]);
 
       PetscCall(MoltGetParameters(model->molt, 0, (MoltTerm)term, d, NULL, &alpha, &beta));
       if (beta == 0) continue;
@@ -180,15 +244,45 @@ PetscErrorCode ModelGetParameters(const Model *model, Parameters *parameters)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadResidualParameters(const Model *model, Parameters *parameters)
+{
+  const PetscReal spacing = MeanSpacing(&model->axes.axis[0]);
+  PetscReal       beta, dt;
+
+  PetscFunctionBeginUser;
+  Require(model->diffuses ? model->diffusivity > 0 : model->speed > 0, "the %s is zero",
+          model->diffuses ? "diffusivity" : "velocity");
+  PetscCall(MoltGetParameters(model->molt, 0, MOLT_TERM_DIFFUSION, 0, NULL, NULL, &beta));
+  PetscCall(TSGetTimeStep(model->ts, &dt));
+  const PetscReal alpha =
+      model->diffuses ? sqrt(beta / (model->diffusivity * dt)) : beta / (model->speed * dt);
+  *parameters =
+      (Parameters){.alphaH = alpha * spacing, .beta = beta, .spacing = spacing, .meanBeta = beta};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelGetParameters(const Model *model, Parameters *parameters)
+{
+  PetscErrorCode failure;
+
+  PetscFunctionBeginUser;
+  PetscCall(Plan(model, &failure));
+  PetscCall(failure);
+  if (model->form == MOLT_FORM_RESIDUAL) PetscCall(ReadResidualParameters(model, parameters));
+  else PetscCall(ReadDerivativeParameters(model, parameters));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* alpha^2 falls like 1 / dt for diffusion, and alpha does for the other terms. */
 static PetscErrorCode ScaleAlpha(const Model *model, PetscReal factor)
 {
+  const PetscBool ofDiffusion =
+      (PetscBool)(model->diffuses && (!model->advects || model->form == MOLT_FORM_RESIDUAL));
   PetscReal dt;
 
   PetscFunctionBeginUser;
   PetscCall(TSGetTimeStep(model->ts, &dt));
-  PetscCall(
-      TSSetTimeStep(model->ts, dt / (model->advects || model->waves ? factor : factor * factor)));
+  PetscCall(TSSetTimeStep(model->ts, dt / (ofDiffusion ? factor * factor : factor)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,25 +4,30 @@
 
 #include "axes.h"
 #include "boundaries.h"
+#include "medium.h"
 
 #define MODEL_HELP                                                                                 \
   "Equation:\n"                                                                                    \
   "  -term TERM               advection, diffusion, advection-diffusion or wave\n"                 \
   "  -velocity_x EXPR(x,y,z), -velocity_y EXPR, -velocity_z EXPR   (default 1 each)\n"             \
-  "  -diffusion q, -wave_speed c   (default 1; with advection, the worst of several q)\n"          \
-  "  -geometry EXPR(x,y,z)    the domain is where this is negative\n" AXES_HELP BOUNDARIES_HELP
+  "  -wave_speed c            (default 1)\n"                                                       \
+  "  With diffusion, A is 1 by default; with advection too, the worst of several "                 \
+  "constants.\n" MEDIUM_HELP("x,y,z") AXES_HELP BOUNDARIES_HELP
 
 typedef struct {
   PetscBool  advects, diffuses, waves;
-  PetscReal  diffusivity; /* 0 if no flag gives it */
+  PetscReal  diffusivity; /* 0 if no flag gives it; in the residual form, the medium's scale */
+  PetscReal  speed;       /* in the residual form, the flow's scale */
   PetscReal  waveSpeed;
-  Expression velocity[3], geometry;
+  Expression velocity[3];
+  Medium     medium;
   Axes       axes;
   Boundaries boundaries;
 
-  DM   da;
-  Molt molt;
-  TS   ts;
+  DM           da;
+  Molt         molt;
+  TS           ts;
+  MoltFormType form;
 
   PetscReal givenBeta, givenAlpha; /* 0 if not given */
   PetscBool hasDefaultBeta;        /* false if the solver refuses this integrator */

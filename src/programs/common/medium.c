@@ -1,0 +1,103 @@
+#include "medium.h"
+#include "flags.h"
+
+static PetscErrorCode ReadCoordinates(MoltCoordinatesType *type)
+{
+  static const char *const names[] = {[MOLT_COORDINATES_CARTESIAN] = "cartesian",
+                                      [MOLT_COORDINATES_CYLINDRICAL] = "cylindrical",
+                                      [MOLT_COORDINATES_POLAR] = "polar",
+                                      [MOLT_COORDINATES_SPHERICAL] = "spherical",
+                                      NULL};
+  PetscInt                 index = MOLT_COORDINATES_CARTESIAN;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagChoice("-coordinates", names, &index, NULL));
+  *type = (MoltCoordinatesType)index;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MediumFromFlags(PetscInt dim, const char *variables, Medium *medium)
+{
+  static const char *const rowFlags[] = {"-diffusion_x%c", "-diffusion_y%c", "-diffusion_z%c"};
+
+  PetscFunctionBeginUser;
+  *medium = (Medium){0};
+  PetscCall(FlagExpression("-diffusion", variables, &medium->diffusion));
+  PetscCall(FlagExpression("-capacity", ExpressionSpace(dim), &medium->capacity));
+  for (PetscInt d = 0; d < dim; d++) {
+    PetscCall(FlagExpression(FlagForAxis("-drift_%c", d).name, variables, &medium->drift[d]));
+    for (PetscInt row = 0; row <= d; row++)
+      PetscCall(
+          FlagExpression(FlagForAxis(rowFlags[row], d).name, variables, &medium->tensor[row][d]));
+  }
+  PetscCall(ReadCoordinates(&medium->coordinates));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt Dependence(Expression coefficient)
+{
+  const PetscBool onX =
+      (PetscBool)(ExpressionUses(coefficient, "x") || ExpressionUses(coefficient, "y") ||
+                  ExpressionUses(coefficient, "z"));
+
+  return (onX ? MOLT_DEPENDS_ON_X : 0) +
+         (ExpressionUses(coefficient, "t") ? MOLT_DEPENDS_ON_T : 0) +
+         (ExpressionUses(coefficient, "u") ? MOLT_DEPENDS_ON_U : 0);
+}
+
+static PetscErrorCode ApplyDiffusion(const Medium *medium, Molt molt)
+{
+  Expression a = medium->diffusion;
+
+  PetscFunctionBeginUser;
+  if (a && ExpressionIsConstant(a)) PetscCall(MoltSetDiffusion(molt, 0, ExpressionValue(a, 0)));
+  else if (a) PetscCall(MoltSetDiffusionFunction(molt, 0, ExpressionSource, Dependence(a), a));
+  for (PetscInt row = 0; row < 3; row++)
+    for (PetscInt column = row; column < 3; column++) {
+      Expression entry = medium->tensor[row][column];
+
+      if (entry)
+        PetscCall(MoltSetDiffusionTensor(molt, 0, row, column, ExpressionSource, Dependence(entry),
+                                         entry));
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MediumApply(const Medium *medium, Molt molt)
+{
+  PetscFunctionBeginUser;
+  PetscCall(MoltSetCoordinateSystem(molt, medium->coordinates));
+  PetscCall(ApplyDiffusion(medium, molt));
+  if (medium->capacity) PetscCall(MoltSetCapacity(molt, 0, ExpressionAtPoints, medium->capacity));
+  for (PetscInt d = 0; d < 3; d++) {
+    Expression w = medium->drift[d];
+
+    if (w) PetscCall(MoltSetDrift(molt, 0, d, ExpressionSource, Dependence(w), w));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MediumDestroy(Medium *medium)
+{
+  PetscFunctionBeginUser;
+  PetscCall(ExpressionDestroy(&medium->diffusion));
+  PetscCall(ExpressionDestroy(&medium->capacity));
+  for (int d = 0; d < 3; d++) {
+    PetscCall(ExpressionDestroy(&medium->drift[d]));
+    for (int row = 0; row <= d; row++) PetscCall(ExpressionDestroy(&medium->tensor[row][d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool MediumDiffuses(const Medium *medium)
+{
+  for (int row = 0; row < 3; row++)
+    for (int column = row; column < 3; column++)
+      if (medium->tensor[row][column]) return PETSC_TRUE;
+  return (PetscBool)(medium->diffusion != NULL);
+}
+
+PetscBool MediumDrifts(const Medium *medium)
+{
+  return (PetscBool)(medium->drift[0] || medium->drift[1] || medium->drift[2]);
+}

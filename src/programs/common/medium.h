@@ -1,0 +1,36 @@
+/* The medium's flags: diffusivity, capacity and drift, and the coordinates they are given in. */
+#ifndef MEDIUM_H
+#define MEDIUM_H
+
+#include "expression.h"
+
+/* VARIABLES names what the coefficients may depend on. */
+#define MEDIUM_HELP(VARIABLES)                                                                     \
+  "Medium:\n"                                                                                      \
+  "  -diffusion EXPR(" VARIABLES ")   a scalar A\n"                                                \
+  "  -diffusion_xx EXPR, -diffusion_yy EXPR, -diffusion_zz EXPR   (default: -diffusion, or 0)\n"   \
+  "  -diffusion_xy EXPR, -diffusion_xz EXPR, -diffusion_yz EXPR   entries of a symmetric A\n"      \
+  "  -capacity EXPR(x,y,z)    c in c u_t (default 1)\n"                                            \
+  "  -drift_x EXPR(" VARIABLES "), -drift_y EXPR, -drift_z EXPR   w in div(w u)\n"                 \
+  "  -coordinates TYPE        cartesian (default), cylindrical (x,y = r,z), polar (x,y =\n"        \
+  "                           r,theta) or spherical (x = r)\n"
+
+/* A coefficient that is absent is NULL. */
+typedef struct {
+  Expression          diffusion, capacity, drift[3];
+  Expression          tensor[3][3]; /* on and above the diagonal */
+  MoltCoordinatesType coordinates;
+} Medium;
+
+/* variables lists what the diffusivity and the drift may depend on. */
+PetscErrorCode MediumFromFlags(PetscInt dim, const char *variables, Medium *medium);
+
+/* Sets it on field 0. It must outlive molt. */
+PetscErrorCode MediumApply(const Medium *medium, Molt molt);
+
+PetscErrorCode MediumDestroy(Medium *medium);
+
+PetscBool MediumDiffuses(const Medium *medium);
+PetscBool MediumDrifts(const Medium *medium);
+
+#endif
