@@ -25,7 +25,8 @@ typedef struct {
   TraceParts parts;
 } SideNeeds;
 
-PetscErrorCode SideCreate(Grid *grid, const Field *field, int number, SideNeeds needs, Side **side);
+PetscErrorCode SideCreate(Grid *grid, const Field *field, int number, SideNeeds needs,
+                          Side **result);
 PetscErrorCode SideDestroy(Side **side);
 
 static inline bool IsDirichlet(const Side *side)

@@ -128,7 +128,7 @@ typedef struct {
 
 static PetscErrorCode GetSolvers(TS ts, Solvers *solvers)
 {
-  const PetscObject object = (PetscObject)ts;
+  PetscObject object = (PetscObject)ts;
 
   PetscFunctionBegin;
   PetscCall(TSGetSNES(ts, &solvers->snes));

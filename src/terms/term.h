@@ -123,8 +123,8 @@ struct Term {
 /* The field's term of that type; NULL if there is none. */
 Term *FindTerm(const Field *field, const TermType *type);
 
-/* The same, but it starts as zeros if there is none. `term` is the address of a pointer. */
-PetscErrorCode ObtainTerm(Field *field, const TermType *type, void *term);
+/* The same, but it starts as zeros if there is none. `result` is the address of a pointer. */
+PetscErrorCode ObtainTerm(Field *field, const TermType *type, void *result);
 PetscErrorCode DestroyTerms(Field *field);
 PetscErrorCode ViewTerms(const Field *field, PetscViewer viewer);
 

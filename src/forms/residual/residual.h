@@ -130,7 +130,7 @@ PetscErrorCode AssembleStageMatrix(Residual *residual, double scale, bool balanc
 
 /* Spoils r. */
 PetscErrorCode MultigridSolve(Residual *residual, double r[], double y[]);
-PetscErrorCode MultigridDestroy(Multigrid **multigrid);
+PetscErrorCode MultigridDestroy(Multigrid **handle);
 
 /* ---- accept.c ---- */
 
