@@ -87,11 +87,12 @@ PetscErrorCode PlannerUpdateScheme(Planner *planner)
   if (planner->built && !IsEdited(planner) && !planner->methodChanged)
     PetscFunctionReturn(PETSC_SUCCESS);
   const FormType *form = PlannerForm(planner, &obstacle);
+  const bool      takes = form == &residualForm || !obstacle;
   planner->methodChanged = false;
-  if (planner->built && !IsEdited(planner) && form == planner->scheme.form)
+  if (planner->built && !IsEdited(planner) && form == planner->scheme.form && takes)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DropScheme(planner));
-  PetscCheck(form == &residualForm || !obstacle, problem->comm, PETSC_ERR_SUP, "%s %s",
+  PetscCheck(takes, problem->comm, PETSC_ERR_SUP, "%s %s",
              form == &curvedForm ? "In the derivative form, curved domains do not support"
                                  : "The derivative form does not take",
              obstacle);
