@@ -68,7 +68,8 @@ PROBLEMS = {
     "one axis": (f"{WAVE} -diffusion_yy 3", "exp(-3*t)*sin(x+y)"),
     "tensor in 3D": (f"{WAVE},0,2*pi -diffusion_xx 1 -diffusion_yy 2 -diffusion_zz 3 "
                      "-diffusion_xz 0.5 -diffusion_yz 1", "exp(-5*t)*sin(x-y+z)"),
-    "capacity": ("-diffusion 1 -capacity '1/x^2' -domain 1,2 -bc_value 'x^4*exp(12*t)'", "x^4*exp(12*t)"),
+    "capacity": ("-diffusion 1 -capacity '1/x^2' -domain 1,2 -bc_value 'x^4*exp(12*t)'",
+                 "x^4*exp(12*t)"),
     "drift": ("-diffusion 1 -drift_x x -bc_value 'exp(-t)*exp(x*exp(-t)+(1-exp(-2*t))/2)'",
               "exp(-t)*exp(x*exp(-t)+(1-exp(-2*t))/2)"),
     "drift(t)": (f"{WAVE} -diffusion 1 -drift_y '20*t'", "exp(-t)*sin(y-10*t^2)"),
@@ -203,11 +204,17 @@ def test_cause_is_named(name, ranks):
     assert all(word in message for word in words), message
 
 
+def test_waves_refuse_an_implicit_integrator():
+    assert "implicit integrator" in refusal("-wave_speed 1 -ts_type bdf")
+
+
 @pytest.mark.parametrize("flags, message", [
     ("-capacity t", "'t' is not known"),
     ("-diffusion_xy 1", "-diffusion_xy does not apply"),
     ("-bc neumann -bc_value u", "'u' is not known"),
     ("-bc_curve flux", "-bc_curve does not apply"),
+    ("-molt_form derivative -ts_type rosw", "implicit integrator"),
+    (f"{DISC} -bc neumann -molt_form derivative", "Neumann"),
     (f"{DISC} -bc_curve periodic", "cannot be periodic"),
     ("-coordinates toroidal", "is not one of cartesian"),
 ])

@@ -147,6 +147,8 @@ def test_picture_is_a_png_that_shows_the_eigenvalues():
     ("-term diffusion -ts_type beuler", "explicit", 1),
     ("-term diffusion -diffusion 1+x -ts_type rosw", "needs an explicit", 2),
     ("-term diffusion -diffusion 0.5-x", "negative", 1),
+    ("-term diffusion -bc flux -bc_value -u", "depends on u", 1),
+    ("-term diffusion -molt_form residual -molt_alpha 3", "no -molt_alpha", 1),
     ("-term wave -diffusion 1", "does not apply", 1),
     (f"-term advection {LINE} -alpha_h 1 -eps_type krylovschur -eps_max_it 1 -eps_ncv 4",
      "did not converge", 2),

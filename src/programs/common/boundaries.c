@@ -88,6 +88,18 @@ PetscErrorCode BoundariesFromFlags(PetscInt dim, Boundaries *boundaries)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool UsesState(const Boundary *boundary)
+{
+  return (PetscBool)(boundary->value && ExpressionUses(boundary->value, "u"));
+}
+
+PetscBool BoundariesUseState(const Boundaries *boundaries)
+{
+  for (PetscInt s = 0; s < 2 * boundaries->dim; s++)
+    if (UsesState(&boundaries->side[s])) return PETSC_TRUE;
+  return UsesState(&boundaries->curve);
+}
+
 static PetscErrorCode ApplySide(const Boundary *boundary, MoltSide side, Molt molt)
 {
   Expression g = boundary->value;
@@ -99,8 +111,7 @@ static PetscErrorCode ApplySide(const Boundary *boundary, MoltSide side, Molt mo
   if (!g || ExpressionIsConstant(g))
     PetscCall(
         MoltSetBoundaryConstant(molt, 0, side, boundary->type, g ? ExpressionValue(g, 0) : 0));
-  else if (ExpressionUses(g, "u"))
-    PetscCall(MoltSetBoundaryFlux(molt, 0, side, ExpressionSource, g));
+  else if (UsesState(boundary)) PetscCall(MoltSetBoundaryFlux(molt, 0, side, ExpressionSource, g));
   else PetscCall(MoltSetBoundary(molt, 0, side, boundary->type, ExpressionAtPoints, g));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

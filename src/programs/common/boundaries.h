@@ -35,6 +35,9 @@ PetscErrorCode BoundariesFromFlags(PetscInt dim, Boundaries *boundaries);
 /* Sets them on field 0. They must outlive molt. */
 PetscErrorCode BoundariesApply(const Boundaries *boundaries, Molt molt);
 
+/* Whether a flux depends on u. */
+PetscBool BoundariesUseState(const Boundaries *boundaries);
+
 PetscErrorCode BoundariesDestroy(Boundaries *boundaries);
 
 #endif

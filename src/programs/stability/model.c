@@ -179,6 +179,8 @@ PetscErrorCode ModelFromFlags(Model *model)
   PetscCall(AxesDimensionFromFlags(&dim));
   PetscCall(ReadTerms(dim, model));
   PetscCall(BoundariesFromFlags(dim, &model->boundaries));
+  Require(!BoundariesUseState(&model->boundaries),
+          "a study takes no flux that depends on u: give it as a Robin condition");
   PetscCall(PreferSmallGrid(dim));
   PetscCall(AxesFromFlags(dim, model->boundaries.periodic, &model->axes));
   PetscCall(AxesCreateDM(&model->axes, model->waves ? 2 : 1, &model->da));

@@ -27,6 +27,8 @@ PetscErrorCode SurveyFromFlags(const Model *model, Survey *survey)
   Require(!(hasStep || survey->hasCFL || model->givenAlpha) || !model->advects ||
               !model->diffuses || model->diffusivity,
           "a given step or alpha needs -diffusion too");
+  Require(model->form == MOLT_FORM_DERIVATIVE || !model->givenAlpha,
+          "the residual form has no -molt_alpha: give -alpha_h or -ts_dt");
   survey->sweeps = (PetscBool) !(hasAlphaH || hasStep || survey->hasCFL || model->givenAlpha);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
