@@ -111,7 +111,17 @@ static PetscErrorCode Smooth(Balance *balance, int d, double values[], Target ou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* v at a face, from one end. It is the upwind value beside a side, but the mean beside a pin. */
+/* How far a face's value may go from the upwind one to the mean, for diffusion to keep the scheme
+   monotone. */
+static double CentralShare(const Balance *balance, int d, ptrdiff_t face)
+{
+  const double flow = balance->area[d][face] * SpeedOutsideStencil(balance->equation, d);
+
+  return flow > 0 ? fmin(2 * balance->conductance[d][face] / flow, 1) : 0;
+}
+
+/* v at a face, from one end. Beside a pin it is the mean, and beside another side as near to that
+   as diffusion allows. */
 static double Reconstruct(const Balance *balance, int d, int from, bool limits, ptrdiff_t face,
                           const double v[])
 {
@@ -120,7 +130,8 @@ static double Reconstruct(const Balance *balance, int d, int from, bool limits, 
   const double    across = v[upwind + step] - v[upwind], before = v[upwind] - v[upwind - step];
 
   if (balance->area[d][face - step] == 0)
-    return v[upwind] + (balance->mobility[upwind] > 0 ? 0 : across / 2);
+    return v[upwind] +
+           (balance->mobility[upwind] > 0 ? CentralShare(balance, d, face) : 1) * across / 2;
   return v[upwind] + (limits ? Smoothness(across, before) : 1) * (across + before) / 4;
 }
 
