@@ -103,6 +103,17 @@ static void SetSlope(const Boundary *boundary, double velocity, bool upwinds, Li
   link->loss = a * carried + link->area * link->drift;
 }
 
+/* A velocity carries the difference between u on the boundary and at the node, which is
+   distance (g + drift u) / diffusivity while diffusion rules over that distance. */
+static void SetGivenFlux(double velocity, Link *link)
+{
+  const double peclet = link->diffusivity > 0 ? velocity * link->distance / link->diffusivity : 0;
+  const double carried = PetscClipInterval(peclet, -leastDenominator, leastDenominator);
+
+  link->gain = link->area * (1 - carried);
+  link->loss = link->area * carried * link->drift;
+}
+
 static void SetCondition(const Balance *balance, const Boundary *boundary, double velocity,
                          Link *link)
 {
@@ -110,7 +121,7 @@ static void SetCondition(const Balance *balance, const Boundary *boundary, doubl
 
   if (dirichlet && link->distance > 0) SetDirichlet(boundary, velocity, link);
   else if (dirichlet) link->gain = 0, link->loss = link->area * link->drift; /* it flows out */
-  else if (boundary->type == MOLT_BC_FLUX) link->gain = link->area, link->loss = 0;
+  else if (boundary->type == MOLT_BC_FLUX) SetGivenFlux(velocity, link);
   else SetSlope(boundary, velocity, !balance->quartic, link);
   for (int d = 0; d < AXES && (dirichlet || boundary->type == MOLT_BC_FLUX); d++)
     link->oblique[d] = 0;
@@ -150,7 +161,7 @@ static void SetFlux(double u, double q, double slope, Link *link, double *given)
   const double denominator = fmax(1 - shift, leastDenominator),
                fall = fmax(-slope, 0) / denominator;
 
-  link->loss = link->area * fall;
+  link->loss = link->gain * fall;
   *given = (q + shift * link->drift * u) / denominator + fall * u;
 }
 
