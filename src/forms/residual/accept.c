@@ -60,22 +60,37 @@ static void Adjust(const Balance *balance, double floor, double factor, double s
       u.values[point * u.stride] = factor * PetscMax(u.values[point * u.stride], floor) + shift;
 }
 
-static bool IsClosed(const Balance *balance)
+/* Whether a side or the curve bounds this rank's part of the domain. */
+static bool Bounds(const Balance *balance, int s)
+{
+  if (s == CURVED_SIDE) return balance->shared->mesh.levelSet.function;
+  const Side *side = balance->equation->side[s];
+
+  for (PetscInt l = 0; side && l < side->lines; l++)
+    if (balance->volume[PaddingOf(balance)->node[side->point[l]]] > 0) return true;
+  return false;
+}
+
+static bool IsShut(const Balance *balance, const Boundary *boundary)
+{
+  const bool flat = boundary->type == MOLT_BC_NEUMANN || boundary->type == MOLT_BC_OUTFLOW;
+
+  if (boundary->data.function || boundary->flux.function || boundary->constant != 0) return false;
+  return boundary->type == MOLT_BC_FLUX ||
+         (flat && !HasFlow(balance->equation) && !HasTensor(balance));
+}
+
+static PetscErrorCode FindClosed(const Balance *balance, bool *closed)
 {
   const Equation *equation = balance->equation;
+  int             leaks = !(equation->traits & CONSERVATIVE);
 
-  for (int s = 0; s <= CURVED_SIDE; s++) {
-    const Boundary *boundary = &equation->field->boundary[s];
-    const bool      present =
-        s < SIDES ? equation->side[s] != NULL : balance->shared->mesh.levelSet.function != NULL;
-    const bool flat = boundary->type == MOLT_BC_NEUMANN || boundary->type == MOLT_BC_OUTFLOW;
-
-    if (present &&
-        (boundary->data.function || boundary->flux.function || boundary->constant != 0 ||
-         !(boundary->type == MOLT_BC_FLUX || (flat && !HasFlow(equation) && !HasTensor(balance)))))
-      return false;
-  }
-  return equation->traits & CONSERVATIVE;
+  PetscFunctionBegin;
+  for (int s = 0; s <= CURVED_SIDE; s++)
+    leaks |= Bounds(balance, s) && !IsShut(balance, &equation->field->boundary[s]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &leaks, 1, MPI_INT, MPI_MAX, equation->grid->comm));
+  *closed = !leaks;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* By the comparison principle a field stays positive if nothing would lower it from zero. */
@@ -118,12 +133,13 @@ static PetscErrorCode KeepsSign(Residual *residual, const Balance *balance, cons
 static PetscErrorCode Keep(Residual *residual, const Balance *balance, const double start[],
                            double state[])
 {
-  const bool   closed = IsClosed(balance);
   const double negligible = roundOff * residual->step->size;
   double       before, after;
   Totals       wanted, found;
+  bool         closed = false;
 
   PetscFunctionBegin;
+  PetscCall(FindClosed(balance, &closed));
   PetscCall(FindLeast(balance, start, &before));
   PetscCall(FindLeast(balance, state, &after));
   bool positive = before >= -negligible && isfinite(after);
@@ -133,9 +149,9 @@ static PetscErrorCode Keep(Residual *residual, const Balance *balance, const dou
   wanted = found;
   if (closed) PetscCall(FindTotals(balance, start, &wanted));
   if (!positive) Adjust(balance, -INFINITY, 1, (wanted.mass - found.mass) / found.wholeMass, state);
-  else
-    Adjust(balance, 0, found.positiveMass > 0 ? fmax(wanted.mass, 0) / found.positiveMass : 0, 0,
-           state);
+  else if (found.positiveMass > 0)
+    Adjust(balance, 0, fmax(wanted.mass, 0) / found.positiveMass, 0, state);
+  else Adjust(balance, 0, 0, fmax(wanted.mass, 0) / found.wholeMass, state);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
