@@ -61,8 +61,9 @@ static PetscErrorCode CheckPlanning(void)
   PetscCall(VecAssemblyBegin(run.u));
   PetscCall(VecAssemblyEnd(run.u));
   CHECK_ERROR(Evaluate(&run, 1), "NaN or Inf");
+  PetscCall(MoltSetForm(run.molt, MOLT_FORM_DERIVATIVE));
   PetscCall(TSSetType(run.ts, TSBEULER));
-  CHECK_ERROR(Evaluate(&run, 1), "needs an explicit integrator");
+  CHECK_ERROR(Evaluate(&run, 1), "does not take an implicit integrator");
   PetscCall(RunDestroy(&run));
 
   PetscCall(RunCreate((Layout){1, {12}, .fields = 2, .integrator = "rks2"}, &run));

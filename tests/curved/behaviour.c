@@ -183,6 +183,7 @@ static PetscErrorCode CheckRefused(Domain domain, const char text[])
   PetscFunctionBeginUser;
   domain.drive = UNDRIVEN;
   PetscCall(DomainCreate(&domain, &run));
+  PetscCall(MoltSetForm(run.molt, MOLT_FORM_DERIVATIVE));
   CHECK_ERROR(Evaluate(&run), text);
   PetscCall(RunDestroy(&run));
   PetscFunctionReturn(0);
@@ -196,6 +197,7 @@ static PetscErrorCode CheckUnsupportedTerms(void)
 
   PetscFunctionBeginUser;
   PetscCall(DomainCreate(&domain, &run));
+  PetscCall(MoltSetForm(run.molt, MOLT_FORM_DERIVATIVE));
   PetscCall(MoltSetVelocity(run.molt, 0, 1, 1));
   CHECK_ERROR(Evaluate(&run), "do not support advection");
   PetscCall(MoltSetVelocity(run.molt, 0, 1, 0));
@@ -217,10 +219,10 @@ static PetscErrorCode CheckUnsupportedTerms(void)
 
 static PetscErrorCode CheckErrors(void)
 {
-  static const char *const sides[][2] = {{"DDND", "side ylo is Neumann"},
-                                         {"DR", "side xhi is Robin"},
-                                         {"O", "side xlo is an outflow"},
-                                         {"PPDD", "side xlo is periodic"}};
+  static const char *const sides[][2] = {{"DDND", "do not support a Neumann condition"},
+                                         {"DR", "do not support a Robin condition"},
+                                         {"O", "do not support an outflow"},
+                                         {"PPDD", "do not support a periodic side"}};
 
   PetscFunctionBeginUser;
   PetscCall(CheckRefused((Domain){.shape = Ball, .parameter = -1, .cells = 10}, "is empty"));
