@@ -4,8 +4,9 @@
    applies, with zero boundary data, and R is the integrator's stability polynomial. Values that the
    solver sets outright, at Dirichlet sides and outside a curved domain, are no part of it.
 
-   Where terms or axes have different betas, "beta" is their mean. The getters are not collective,
-   give the same answer on every rank, and take NULL for an output that is not wanted. */
+   Where terms or axes have different betas, "beta" is their mean. In the residual form it is dt /
+   tau, and tau takes the part of alpha. The getters are not collective, give the same answer on
+   every rank, and take NULL for an output that is not wanted. */
 #ifndef MOLTSTABILITY_H
 #define MOLTSTABILITY_H
 
@@ -32,8 +33,9 @@ MOLT_EXTERN PetscErrorCode MoltStabilityGetStep(MoltStability study, PetscReal *
                                                 PetscReal *radius, PetscReal *growth);
 
 /* The largest stable beta with every alpha held fixed, and the dt that goes with it: beta and dt
-   change in proportion. There the radius is at most 1 and, with advection, the growth at most
-   100. Both are 0 if no step is stable, as when the equation itself has a growing mode. */
+   change in proportion. There the radius is at most 1 and, with advection or in the residual form,
+   the growth at most 100. Both are 0 if no step is stable, as when the equation itself has a
+   growing mode. */
 MOLT_EXTERN PetscErrorCode MoltStabilityGetLimit(MoltStability study, PetscReal *beta,
                                                  PetscReal *dt);
 

@@ -136,6 +136,31 @@ PetscErrorCode RaiseToLargest(const Grid *grid, const double values[], double la
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A constant passes the kernels whole, so it says nothing of how well they do. An increment counts
+   by its range in the domain, where that is the smaller. */
+static PetscErrorCode NoteIncrement(const Residual *residual, const double y[])
+{
+  const Padding *padding = &residual->shared.mesh.padding;
+  const Grid    *grid = padding->grid;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < grid->dof; f++) {
+    const double *volume = residual->shared.balances[f].volume;
+    Range         range = {INFINITY, -INFINITY};
+
+    for (PetscInt point = 0; point < grid->points; point++) {
+      const double value = y[point * grid->dof + f];
+
+      if (volume[padding->node[point]] > 0)
+        range = (Range){PetscMin(value, range.least), PetscMax(range.most, value)};
+    }
+    PetscCall(GridReduceRange(grid, &range));
+    residual->increment[f] =
+        fmax(residual->increment[f], fmin(Largest(range), range.most - range.least));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Adds a . b, weighed by the masses, to a sum for each field. */
 static void AddProducts(const Residual *residual, const double a[], const double b[], double sum[])
 {
@@ -209,8 +234,7 @@ PetscErrorCode SolveStage(Residual *residual, const double r[], double late, boo
   }
   PetscCall(ApplyKernels(residual, r, late, y));
   if (!chooses || !counts) PetscFunctionReturn(PETSC_SUCCESS);
-  if (residual->stage == 0 || isLast)
-    PetscCall(RaiseToLargest(scheme->grid, y, residual->increment));
+  if (residual->stage == 0 || isLast) PetscCall(NoteIncrement(residual, y));
   if (isLast) PetscCall(Judge(residual, r, late, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

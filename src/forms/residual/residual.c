@@ -67,6 +67,8 @@ static PetscErrorCode Begin(Scheme *scheme, const Stage *stage, const double sta
   Stage                     start = StageOf(step, NO_STAGE, step->time);
 
   PetscFunctionBegin;
+  PetscCheck(!scheme->problem->settings.alpha, scheme->grid->comm, PETSC_ERR_SUP,
+             "The residual form has no alpha to set: its kernels follow the coefficients");
   start.index = 0;
   residual->step = step;
   residual->handover.fellShort = false;

@@ -18,8 +18,6 @@ static PetscErrorCode CheckSettings(const Problem *problem)
   const Settings *settings = &problem->settings;
 
   PetscFunctionBegin;
-  PetscCheck(!settings->alpha, problem->comm, PETSC_ERR_SUP,
-             "The residual form has no alpha to set: its kernels follow the coefficients");
   PetscCheck(settings->wallStepping != MOLT_WALL_STEPPING_PAPER, problem->comm, PETSC_ERR_SUP,
              "The residual form does not take the paper's wall stepping");
   PetscCheck(settings->stencilOrder != 4 || (!problem->levelSet.function &&
