@@ -189,6 +189,25 @@ void GridPoints(const Grid *grid, PetscInt first, PointBatch *batch)
   }
 }
 
+PetscErrorCode GridNamePoint(const Grid *grid, const double x[AXES], PointName *name)
+{
+  PetscMPIInt rank, size;
+
+  PetscFunctionBegin;
+  *name = (PointName){""};
+  for (int d = 0; x && d < grid->dim; d++) {
+    const size_t used = strlen(name->text);
+
+    snprintf(name->text + used, sizeof name->text - used, "%c = %g, ", "xyz"[d], x[d]);
+  }
+  PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(grid->comm, &size));
+  if (!x) rank = size - 1;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rank, 1, MPI_INT, MPI_MIN, grid->comm));
+  PetscCallMPI(MPI_Bcast(name->text, sizeof name->text, MPI_CHAR, rank, grid->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode GridReduceRange(const Grid *grid, Range *range)
 {
   double extremes[2] = {-range->least, range->most};

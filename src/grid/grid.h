@@ -74,6 +74,14 @@ void GridPoints(const Grid *grid, PetscInt first, PointBatch *batch);
 /* Widens a local range to all ranks' values. Collective. */
 PetscErrorCode GridReduceRange(const Grid *grid, Range *range);
 
+/* "x = 1, y = 2, ", for a message. */
+typedef struct {
+  char text[128];
+} PointName;
+
+/* Names the point of the first rank that has one; the others give NULL. Collective. */
+PetscErrorCode GridNamePoint(const Grid *grid, const double x[AXES], PointName *name);
+
 /* Records the DMDA's coordinates and periods, for GridIsStale(). */
 PetscErrorCode GridStamp(Grid *grid, DM da);
 

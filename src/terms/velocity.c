@@ -36,6 +36,7 @@ typedef struct {
   Velocity         *velocity;
   const Evaluation *at;
   Range             found[AXES];
+  double            fault[AXES][AXES]; /* by component, a point where it is not finite */
 } Pass;
 
 static bool Varies(const Velocity *velocity, int direction)
@@ -111,14 +112,29 @@ static PetscErrorCode Sample(Pass *pass, int d, const PointBatch *points, double
   const Range range = LocalRange(pass->at->equation->grid, points->count, ArrayView(v));
   pass->found[d].least = fmin(pass->found[d].least, range.least);
   pass->found[d].most = fmax(pass->found[d].most, range.most);
+  for (PetscInt i = 0; !isfinite(Largest(range)) && i < points->count; i++)
+    for (int e = 0; e < AXES && !isfinite(v[i]); e++) pass->fault[d][e] = points->x[e][i];
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReduceFound(Pass *pass, int d)
+{
+  const Grid *grid = pass->at->equation->grid;
+  const bool  isHere = !isfinite(Largest(pass->found[d]));
+  PointName   place;
+
+  PetscFunctionBegin;
+  PetscCall(GridReduceRange(grid, &pass->found[d]));
+  if (isfinite(Largest(pass->found[d]))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(GridNamePoint(grid, isHere ? pass->fault[d] : NULL, &place));
+  SETERRQ(grid->comm, PETSC_ERR_FP, "The %c velocity is NaN or Inf at %st = %g", "xyz"[d],
+          place.text, pass->at->stage->time);
 }
 
 /* Keeps the ranges that a pass has found. Only another time can show that they have settled, and a
    component that is zero never has: it gives no scale for a side's round-off. */
 static PetscErrorCode FinishPass(Pass *pass)
 {
-  const Grid  *grid = pass->at->equation->grid;
   const Stage *stage = pass->at->stage;
   Survey      *survey = &pass->velocity->survey;
   const bool   isOtherTime = fabs(stage->time - survey->time) > sameTime * stage->step->dt;
@@ -127,10 +143,8 @@ static PetscErrorCode FinishPass(Pass *pass)
   PetscFunctionBegin;
   for (int d = 0; d < AXES; d++) {
     if (!Varies(pass->velocity, d)) continue;
-    PetscCall(GridReduceRange(grid, &pass->found[d]));
+    PetscCall(ReduceFound(pass, d));
     const double before = Largest(survey->range[d]), now = Largest(pass->found[d]);
-    PetscCheck(isfinite(now), grid->comm, PETSC_ERR_FP,
-               "The %c velocity is NaN or Inf somewhere at time %g", "xyz"[d], stage -> time);
     alike &= before < settledWithin * now && now < settledWithin * before;
     survey->range[d] = pass->found[d];
     pass->velocity->base.speed[d] = now;

@@ -81,7 +81,7 @@ static PetscErrorCode CheckCoefficients(void)
   PetscCall(CheckRefused(capacity, -1, "capacity", place));
   PetscCall(CheckRefused(capacity, NAN, "capacity", place));
   PetscCall(CheckRefused((Problem){.q = 1, .drift = Faulty}, NAN, "drift", place));
-  PetscCall(CheckRefused((Problem){.q = 1, .velocity = Faulty}, NAN, "velocity", NULL));
+  PetscCall(CheckRefused((Problem){.q = 1, .velocity = Faulty}, NAN, "velocity", "x = 1, y = 1, "));
   PetscFunctionReturn(0);
 }
 

@@ -159,25 +159,18 @@ void NoteValue(Worst *worst, double value, const Probes *probes, PetscInt i)
 PetscErrorCode CheckWorst(const Grid *grid, Worst worst, double tolerance, const char name[],
                           const char complaint[], double time)
 {
-  Range       range = {worst.least, worst.most};
-  PetscMPIInt rank, size;
-  char        place[128] = "", value[64];
+  Range     range = {worst.least, worst.most};
+  PointName place;
+  char      value[64];
 
   PetscFunctionBegin;
   PetscCall(GridReduceRange(grid, &range));
   if (range.least >= -tolerance * range.most) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Comm_rank(grid->comm, &rank));
-  PetscCallMPI(MPI_Comm_size(grid->comm, &size));
-  if (worst.least != range.least) rank = size;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rank, 1, MPI_INT, MPI_MIN, grid->comm));
-  PetscCallMPI(MPI_Bcast(worst.x, AXES, MPI_DOUBLE, rank, grid->comm));
-  for (int d = 0; d < grid->dim; d++)
-    snprintf(place + strlen(place), sizeof place - strlen(place), "%c = %g, ", "xyz"[d],
-             worst.x[d]);
+  PetscCall(GridNamePoint(grid, worst.least == range.least ? worst.x : NULL, &place));
   snprintf(value, sizeof value, "negative (%g)", range.least);
   SETERRQ(grid->comm, PETSC_ERR_ARG_OUTOFRANGE, "%s is %s near %st = %g", name,
           isinf(range.least) ? "NaN or Inf"
           : complaint        ? complaint
                              : value,
-          place, time);
+          place.text, time);
 }
