@@ -1,5 +1,6 @@
 """The residual form from the command line, against solutions known in closed form."""
 import math
+import re
 
 import numpy as np
 import pytest
@@ -105,6 +106,44 @@ def order(flags, exact, points=21):
 def test_flags_converge_to_the_exact_solution(name):
     points = {"tensor in 3D": 12, "periodic channel": 42}.get(name, 21)
     assert order(*PROBLEMS[name], points) > (1.5 if "curve" in name else 1.8)
+
+
+@pytest.mark.parametrize("way", ["", "-ts_type ssp"])
+@pytest.mark.parametrize("flags, exact, tolerance", [
+    ("-diffusion 1 -source '-1800*u^3' -bc_value '1/(1+30*x)' -ts_max_time 100 -da_grid_x 1025",
+     "1/(1+30*x)", 1e-3),
+    ("-diffusion 1 -source '1e4*u*(1-u)' -initial 'x<0.1' -bc neumann", "1", 1e-10),
+    ("-diffusion_of 'u^4' -bc_xlo_value 1 -ts_max_time 100", "(1-x)^0.25", 1e-10),
+    ("-diffusion 1 -bc flux -bc_value '-5.67e-8*(u^4-300^4)' -initial 2000 -ts_max_time 100",
+     "300", 1e-8),
+])
+def test_step_that_outruns_its_jacobian_is_shortened_and_grows_back(flags, exact, tolerance, way):
+    result = solve(f"{flags} -exact '{exact}' {RESIDUAL} {way}")
+    assert result["error_max"] < tolerance
+    assert 100 < result["steps"] < 600
+
+
+def test_blow_up_is_named_with_its_time():
+    message = refusal("-diffusion 1 -bc flux -initial 1 -source 'u^2' -ts_max_time 2")
+    time = re.search(r"at time (\S+): it may blow up", message)
+    assert float(time[1]) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("dt", [0.05, 5, 5000])
+def test_tensor_with_neumann_sides_settles_alike_at_any_step(dt):
+    flags = "-dim 2 -da_grid_x 17 -diffusion 1 -diffusion_xy 0.998 -bc neumann " \
+            "-initial 'exp(-30*((x-.5)^2+(y-.5)^2))' -ts_max_steps 40"
+    settled = solve(f"{flags} -ts_dt 1e3 -ts_type beuler -pc_type lu")["max"]
+    assert solve(f"{flags} -ts_dt {dt}")["max"] == pytest.approx(settled, rel=0.1)
+
+
+@pytest.mark.parametrize("terms", ["-flux_x 'u^2/2' -flux_y 'u^2/2'", "-hamiltonian '(ux+uy)/2'"])
+def test_flux_and_hamiltonian_converge_in_a_disc(terms):
+    wave = "1/(1+exp((x+y-t)/0.2))" if "flux" in terms else "exp(-0.2*t)*sin(x+y-t)"
+    coarse, fine = (solve(f"{DISC} -da_grid_x {n + 1} {terms} -diffusion 0.1 -initial '{wave}' "
+                          f"-bc_value '{wave}' -exact '{wave}' -ts_max_time 0.3 -ts_dt {0.3 / n}")
+                    for n in (24, 48))
+    assert math.log2(coarse["error_max"] / fine["error_max"]) > 1.7
 
 
 def test_stencil_of_order_four():

@@ -159,6 +159,43 @@ static PetscErrorCode CheckBrusselator(void)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode Robertson(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  (void)t, (void)x;
+  for (PetscInt i = 0; i < n; i++) {
+    const double first = u[2 * i], second = u[2 * i + 1], third = 1 - first - second;
+    const double used = 0.04 * first - 1e4 * second * third;
+
+    value[i] = *(int *)ctx ? used - 3e7 * second * second : -used;
+  }
+  return 0;
+}
+
+/* At the start the Jacobian has none of the stiffness. The values at t = 40 are the published ones.
+ */
+static PetscErrorCode CheckRobertson(const char integrator[])
+{
+  double first, second;
+  Run    run;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreatePair((Layout){1, {8}, .sides = "N", integrator}, Robertson, &run));
+  PetscCall(MoltSetDiffusion(run.molt, MOLT_ALL_FIELDS, 1));
+  PetscCall(VecStrideSet(run.u, 0, 1));
+  PetscCall(TSSetTimeStep(run.ts, 0.4));
+  PetscCall(TSSetMaxTime(run.ts, 40));
+  PetscCall(TSSetExactFinalTime(run.ts, TS_EXACTFINALTIME_MATCHSTEP));
+  PetscCall(TSSolve(run.ts, run.u));
+  PetscCall(VecStrideMax(run.u, 0, NULL, &first));
+  PetscCall(VecStrideMax(run.u, 1, NULL, &second));
+  CHECK(fabs(first / 0.7158271 - 1) < 1e-3 && fabs(second / 9.185535e-6 - 1) < 1e-2,
+        "Robertson's reactions at dt = 0.4, %s: %.7g and %.7g", integrator ? integrator : "rosw",
+        first, second);
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunTests(void)
 {
   PetscFunctionBeginUser;
@@ -166,5 +203,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckExchange("DO", NULL));
   PetscCall(CheckExchange("P", "rk104"));
   PetscCall(CheckBrusselator());
+  PetscCall(CheckRobertson(NULL));
+  PetscCall(CheckRobertson("rk104"));
   PetscFunctionReturn(0);
 }

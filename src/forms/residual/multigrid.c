@@ -139,15 +139,18 @@ static PetscErrorCode Solve(Residual *residual)
   Multigrid         *multigrid = residual->multigrid;
   KSPConvergedReason reason;
   PetscReal          relative, size;
+  PetscInt           count;
 
   PetscFunctionBegin;
   PetscCall(VecNorm(multigrid->right, NORM_1, &size));
   PetscCheck(isfinite(size), residual->scheme->grid->comm, PETSC_ERR_FP,
              "The right-hand side has NaN or Inf in the step from time %g", residual->step->time);
+  PetscCall(VecGetSize(multigrid->right, &count));
   PetscCall(KSPGetTolerances(multigrid->ksp, &relative, NULL, NULL, NULL));
   PetscCall(KSPSetTolerances(multigrid->ksp, relative,
-                             negligibleChange * residual->step->size / residual->tau, PETSC_DEFAULT,
-                             PETSC_DEFAULT));
+                             negligibleChange * sqrt((double)count) * residual->step->size /
+                                 residual->tau,
+                             PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(Iterate(residual, &reason));
   if (reason < 0 && multigrid->version != residual->version) PetscCall(Iterate(residual, &reason));
   PetscCheck(
