@@ -41,17 +41,10 @@ static PetscErrorCode Grow(Problem problem, double dt, Growth *growth)
   PetscFunctionReturn(0);
 }
 
-/* With a tensor such a domain is not closed, yet nothing holds its constant, which drifts at
-   far longer steps. */
-static bool IsOblique(const Problem *problem)
-{
-  return problem->tensor && strcmp(problem->layout.sides, "N") == 0;
-}
-
 static PetscErrorCode CheckBounded(Problem problem, const char medium[])
 {
   const char *const ways[] = {NULL, "rk104"};
-  const double      steps[] = {1e-5, 1e-3, 0.1, IsOblique(&problem) ? 1 : 1e6};
+  const double      steps[] = {1e-5, 1e-3, 0.1, 1e6};
 
   PetscFunctionBeginUser;
   for (int w = 0; w < COUNT(ways); w++) {

@@ -225,6 +225,11 @@ PetscErrorCode SolveStage(Residual *residual, const double r[], double late, boo
   const bool    isLast = residual->stage == residual->step->integrator->stages - 1;
 
   PetscFunctionBegin;
+  PetscCall(TrustSolve(residual, r));
+  if (residual->trust.lost) {
+    PetscCall(PetscArrayzero(y, residual->size));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (chooses && AreKernelsExact(residual)) residual->handover.active = counts = false;
   if (residual->handover.active) {
     PetscCall(PetscArraycpy(residual->work[2], r, residual->size));

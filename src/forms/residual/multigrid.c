@@ -153,8 +153,10 @@ static PetscErrorCode Solve(Residual *residual)
                              PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(Iterate(residual, &reason));
   if (reason < 0 && multigrid->version != residual->version) PetscCall(Iterate(residual, &reason));
+  /* Round-off has stopped it, and a shorter step is better conditioned. */
+  residual->trust.lost = reason == KSP_DIVERGED_BREAKDOWN && MayShorten(residual);
   PetscCheck(
-      reason > 0, residual->scheme->grid->comm, PETSC_ERR_NOT_CONVERGED,
+      reason > 0 || residual->trust.lost, residual->scheme->grid->comm, PETSC_ERR_NOT_CONVERGED,
       "Multigrid failed (%s) in the step from time %g: take a shorter step, or choose another "
       "solver with -molt_pc_type",
       KSPConvergedReasons[reason], residual->step->time);

@@ -18,7 +18,7 @@ typedef struct {
   PetscInt steps;     /* accepted with multigrid */
 } Handover;
 
-/* Whether the step's J still describes F. */
+/* Whether the step's J still describes F, and can be solved with. */
 typedef struct {
   bool    tests, lost; /* in this attempt */
   double *start;
@@ -54,6 +54,12 @@ static inline Residual *ResidualOf(const Scheme *scheme)
   return (Residual *)scheme->data;
 }
 
+/* An integrator that iterates retries its steps itself. */
+static inline bool MayShorten(const Residual *residual)
+{
+  return residual->step->mayRetake && residual->step->integrator->kind != NEWTON;
+}
+
 /* All of these are collective. */
 
 /* ---- setup.c ---- */
@@ -83,6 +89,7 @@ PetscErrorCode EvaluateStiffPart(Residual *residual, const Stage *stage, const d
 
 PetscErrorCode TrustBegin(Residual *residual, const double state[]);
 PetscErrorCode TrustStage(Residual *residual, const Stage *stage, const double state[]);
+PetscErrorCode TrustSolve(Residual *residual, const double r[]);
 PetscErrorCode TrustReset(Trust *trust);
 
 /* ---- jacobian.c ---- */

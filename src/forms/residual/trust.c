@@ -15,6 +15,9 @@ static const double leastScale = 1e-4;
 /* A stage is tested only if it has moved this much further than the last that was. */
 static const double further = 1.5;
 
+/* Multigrid's nine digits, less three for the result. */
+static const double mostCancelled = 1e6;
+
 static bool IsNonlinear(const Residual *residual)
 {
   for (PetscInt f = 0; f < residual->scheme->problem->dof; f++) {
@@ -34,8 +37,7 @@ PetscErrorCode TrustBegin(Residual *residual, const double state[])
 
   PetscFunctionBegin;
   trust->lost = false;
-  trust->tests = IsNonlinear(residual) && residual->step->integrator->kind != NEWTON &&
-                 residual->step->mayRetake;
+  trust->tests = IsNonlinear(residual) && MayShorten(residual);
   if (!trust->tests) PetscFunctionReturn(PETSC_SUCCESS);
   if (!trust->start)
     PetscCall(PetscMalloc5(residual->size, &trust->start, grid->dof, &trust->range, grid->dof,
@@ -121,6 +123,36 @@ PetscErrorCode TrustStage(Residual *residual, const Stage *stage, const double s
     trust->tested[f] = trust->moved[f];
     trust->lost |= !(residual->tau * trust->missed[f] <=
                      fmax(mostMissed * trust->moved[f], Harmless(residual, f)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool HasObliqueCondition(const Balance *balance)
+{
+  for (int s = 0; s <= CURVED_SIDE && HasTensor(balance); s++) {
+    const Boundary *boundary = &balance->equation->field->boundary[s];
+    const bool      present = s < SIDES ? balance->equation->side[s] != NULL
+                                        : balance->shared->mesh.levelSet.function != NULL;
+
+    if (present && !IsDirichletCondition(boundary) && boundary->type != MOLT_BC_FLUX) return true;
+  }
+  return false;
+}
+
+/* A given slope under a tensor neither fixes a field's constant nor keeps its mass. The constant
+   then comes from a sum in which r cancels, and a solve has only so many digits of it.
+ */
+PetscErrorCode TrustSolve(Residual *residual, const double r[])
+{
+  const Grid *grid = residual->scheme->grid;
+  const Step *step = residual->step;
+
+  PetscFunctionBegin;
+  for (PetscInt f = 0; f < grid->dof && MayShorten(residual) && step->size > 0; f++) {
+    if (!HasObliqueCondition(&residual->shared.balances[f])) continue;
+    Range range = LocalRange(grid, grid->points, FieldView(grid, r, f));
+    PetscCall(GridReduceRange(grid, &range));
+    residual->trust.lost |= residual->tau * (range.most - range.least) > mostCancelled * step->size;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,4 @@
-/* Molt's own memory: the peak over two steps, less that of the same TS without Molt. */
+/* Molt's own memory: the peak over two steps, less that of the same TS with no equation. */
 #include "child.h"
 #include "flags.h"
 #include "measures.h"
@@ -9,13 +9,7 @@ enum {
   PEAK_EVENT = INT_MAX /* not one of PETSc's own; newer releases ignore a negative one */
 };
 
-static PetscErrorCode Identity(TS ts, PetscReal t, Vec u, Vec f, void *ctx)
-{
-  (void)ts, (void)t, (void)ctx;
-  return VecCopy(u, f);
-}
-
-/* The Molt has no terms and no TS: it only reads its share of the options. */
+/* The Molt has no terms. It is there because it takes the steps, with work vectors of its own. */
 static PetscErrorCode CreateBareTS(void *ctx)
 {
   Workload *workload = ctx;
@@ -23,13 +17,7 @@ static PetscErrorCode CreateBareTS(void *ctx)
   PetscFunctionBeginUser;
   PetscCall(MoltCreate(workload->da, &workload->molt));
   PetscCall(MoltSetFromOptions(workload->molt));
-  PetscCall(MoltDestroy(&workload->molt));
-  PetscCall(TSCreate(PETSC_COMM_SELF, &workload->ts));
-  PetscCall(TSSetDM(workload->ts, workload->da));
-  PetscCall(TSSetType(workload->ts, TSSSP));
-  PetscCall(TSSSPSetType(workload->ts, TSSSPRK104));
-  PetscCall(TSSetRHSFunction(workload->ts, NULL, Identity, NULL));
-  PetscCall(TSSetExactFinalTime(workload->ts, TS_EXACTFINALTIME_MATCHSTEP));
+  PetscCall(MoltCreateTS(workload->molt, &workload->ts));
   workload->dt = 1;
   PetscCall(WorkloadPrepareTS(workload));
   PetscFunctionReturn(PETSC_SUCCESS);
