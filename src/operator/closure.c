@@ -99,7 +99,7 @@ static PetscErrorCode PlanFirst(EndFit *fit, const Derivative *derivative, int e
                               .conditions = 1,
                               .outputs = FIT_OUTPUTS,
                               .condition = {{[0] = 1}},
-                              .output = {{[1] = -1}, {[2] = 1}, {[3] = -1}}};
+                              .output = {{0, -1}, {0, 0, 1}, {0, 0, 0, -1}}};
 
   PetscFunctionBegin;
   PetscCall(EndFitSet(fit, &DerivativeAxis(derivative)->line, end, DerivativeAlpha(derivative),
@@ -141,7 +141,7 @@ PetscErrorCode PlanSlopeFit(EndFit *fit, const Line *line, int end, double alpha
   const FitRequest request = {.degree = SLOPE_FIT_DEGREE,
                               .rate = narrowRate,
                               .outputs = 2,
-                              .output = {{[1] = scale}, {[2] = scale * scale}}};
+                              .output = {{0, scale}, {0, 0, scale * scale}}};
 
   PetscFunctionBegin;
   PetscCall(EndFitSet(fit, line, end, alpha, &request));

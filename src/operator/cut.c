@@ -123,7 +123,7 @@ PetscErrorCode CutDerivativeApply(const CutDerivative *derivative, View u, const
 {
   const Cuts  *cuts = derivative->mover->cuts;
   const double alphaSquared = PetscSqr(derivative->decay.alpha), flopsPerLevel = 19;
-  Application  application = {.derivative = derivative, .ends = ends, .onTerm[0][0] = 1};
+  Application  application = {.derivative = derivative, .ends = ends, .onTerm = {{1}}};
   Target       out[BAND_RESULTS] = {[LEVEL] = lastLevel, [SUM] = uxx};
 
   PetscFunctionBegin;

@@ -40,6 +40,7 @@ function(molt_require_real_double_petsc)
   check_symbol_exists(PETSC_USE_COMPLEX petscconf.h MOLT_PETSC_IS_COMPLEX)
   check_symbol_exists(PETSC_USE_REAL_DOUBLE petscconf.h MOLT_PETSC_IS_DOUBLE)
   check_symbol_exists(PETSC_USE_64BIT_INDICES petscconf.h MOLT_PETSC_HAS_64BIT_INDICES)
+  check_symbol_exists(PETSC_HAVE_HDF5 petscconf.h MOLT_PETSC_HAS_HDF5)
   if(MOLT_PETSC_IS_COMPLEX)
     message(FATAL_ERROR "The PETSc in ${PETSC_PREFIX} has complex scalars. Molt's upwinding and "
                         "limiters compare values, so it needs --with-scalar-type=real.")

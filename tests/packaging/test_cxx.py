@@ -21,9 +21,9 @@ def test_library_compiles_as_cxx(tmp_path):
     header.write_text("#include <petscdmda.h>\n#include <petscts.h>\n")
     errors = []
     for source, command in words.items():
-        flags = ["c++", "-std=c++17"] + [word for before, word in zip(command, command[1:])
-                                         if word.startswith(("-I", "-D", "-isystem"))
-                                         or before == "-isystem"]
+        flags = ["c++", "-std=c++17", *os.environ["CXXFLAGS"].split()]
+        flags += [word for before, word in zip(command, command[1:])
+                  if word.startswith(("-I", "-D", "-isystem")) or before == "-isystem"]
         if not header.with_suffix(".h.gch").exists():
             shared = [flag for flag in flags if not flag.startswith(("-DMOLT_", "-DSIMD_"))]
             subprocess.run(shared + ["-x", "c++-header", header], check=True)

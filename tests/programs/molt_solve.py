@@ -4,10 +4,14 @@ import shlex
 import subprocess
 from pathlib import Path
 
+import pytest
+
 BUILD = Path(os.environ["MOLT_BUILD_DIR"])
 SOURCE = Path(__file__).resolve().parents[2]
 DATA = Path(__file__).resolve().parent / "data"
 HANG_SECONDS = 300
+HAS_HDF5 = os.environ["MOLT_HDF5"] == "1"
+needs_hdf5 = pytest.mark.skipif(not HAS_HDF5, reason="this PETSc has no HDF5")
 
 # After a failure, Open MPI would wait a second or two before it returns.
 os.environ.setdefault("OMPI_MCA_odls_base_sigkill_timeout", "0")

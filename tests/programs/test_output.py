@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from matplotlib import colormaps
-from molt_solve import HANG_SECONDS, HEAT, command, output, refusal, solve
+from molt_solve import HANG_SECONDS, HAS_HDF5, HEAT, command, needs_hdf5, output, refusal, solve
 from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader, vtkXMLStructuredGridReader
@@ -40,10 +40,11 @@ def read_csv(path):
 
 
 READERS = {"u.vts": read_vtk, "u.vtr": read_vtk, "u.h5": read_hdf5, "u.csv": read_csv}
+NAMES = [pytest.param(name, marks=[needs_hdf5] * (name == "u.h5")) for name in READERS]
 DISC = "-domain -1,1,-1,1 -da_grid_x 41 -geometry 'x^2+y^2-0.63'"
 
 
-@pytest.mark.parametrize("name", READERS)
+@pytest.mark.parametrize("name", NAMES)
 def test_line(name):
     solve(f"{HEAT} -ts_max_time 0 -output {name}")
     data = READERS[name](name)
@@ -51,7 +52,7 @@ def test_line(name):
     assert data["u"] == pytest.approx(np.sin(np.pi * data["x"]), abs=1e-15)
 
 
-@pytest.mark.parametrize("name", READERS)
+@pytest.mark.parametrize("name", NAMES)
 def test_stretched_wave_in_3d_from_two_ranks(name):
     solve("-wave_speed 1 -da_grid_x 16 -da_grid_y 9 -da_grid_z 10 -grid_x 's*(1+s)' "
           "-bc_zlo periodic -da_processors_x 2 -initial 'x+10*y+100*z' -initial_rate 'x*y' "
@@ -64,7 +65,7 @@ def test_stretched_wave_in_3d_from_two_ranks(name):
     assert data["rate"] == pytest.approx(data["x"] * data["y"])
 
 
-@pytest.mark.parametrize("name", READERS)
+@pytest.mark.parametrize("name", NAMES)
 def test_outside_of_a_shape_is_nan(name):
     solve(f"-diffusion 1 {DISC} -initial 'x-y' -ts_max_time 0 -output {name}", ranks=2)
     data = READERS[name](name)
@@ -133,6 +134,11 @@ def test_showcase_saves_a_picture():
 
 def test_unknown_format_is_refused():
     assert ".vts, .vtr, .h5, .csv or .png" in refusal(f"{HEAT} -output u.jpg")
+
+
+@pytest.mark.skipif(HAS_HDF5, reason="this PETSc has HDF5")
+def test_hdf5_is_refused_without_it():
+    assert "built with HDF5" in refusal(f"{HEAT} -output u.h5")
 
 
 def test_failed_run_keeps_the_old_file():

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from molt_solve import HEAT, SOURCE, command, output, refusal, run, solve, summary
+from molt_solve import HEAT, SOURCE, command, needs_hdf5, output, refusal, run, solve, summary
 
 
 def test_help_lists_flags_and_solves_nothing():
@@ -73,7 +73,7 @@ def test_time_span_is_hit():
     assert summary(text)["error_max"] < 1e-6
 
 
-@pytest.mark.parametrize("suffix", ["csv", "vts", "h5", "png"])
+@pytest.mark.parametrize("suffix", ["csv", "vts", pytest.param("h5", marks=needs_hdf5), "png"])
 def test_nothing_leaks(suffix):
     result = run(f"{HEAT} -dim 2 -grid_y 's*(1+s)/2' -bc_value 't*x' -exact 0 -refine 1 "
                  f"-save state -output u.{suffix} -malloc_dump")
