@@ -3,7 +3,8 @@
 
 static const char *BoundaryObstacle(const Problem *problem, const Field *field)
 {
-  static const char *const conditions[] = {[MOLT_BC_NEUMANN] = "a Neumann condition",
+  static const char *const conditions[] = {[MOLT_BC_DIRICHLET] = NULL,
+                                           [MOLT_BC_NEUMANN] = "a Neumann condition",
                                            [MOLT_BC_ROBIN] = "a Robin condition",
                                            [MOLT_BC_OUTFLOW] = "an outflow",
                                            [MOLT_BC_PERIODIC] = "a periodic side",

@@ -62,7 +62,7 @@ PetscErrorCode ChooseStep(Watch *watch)
 {
   TS        ts = watch->ts;
   Planner  *planner = watch->molt->planner;
-  Request   request = {.mode.adds = watch->adds};
+  Request   request = {.mode = {.adds = watch->adds}};
   PetscReal dt, stop;
 
   PetscFunctionBegin;

@@ -159,8 +159,8 @@ static PetscErrorCode SetStep(Planner *planner, const Request *request, Vec u)
              .number = request->number,
              .time = request->time,
              .dt = request->dt,
-             .mayRetake = request->mayRetake,
-             .continues = request->number > 0 && request->number != planner->boundaryChangedAt};
+             .continues = request->number > 0 && request->number != planner->boundaryChangedAt,
+             .mayRetake = request->mayRetake};
   PetscCall(CheckFinite(planner, request->number, request->time, u, &planner->step.size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -81,7 +81,7 @@ static PetscErrorCode RunIntegrator(Watch *watch, const Method *method)
 static PetscErrorCode Prepare(Watch *watch, const Method *method)
 {
   Planner *planner = watch->molt->planner;
-  Request  request = {.mode.adds = watch->adds, .owner = watch->attempt.id, .mayRetake = true};
+  Request  request = {.mode = {.adds = watch->adds}, .owner = watch->attempt.id, .mayRetake = true};
   bool     changed;
 
   PetscFunctionBegin;

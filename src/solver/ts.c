@@ -57,7 +57,7 @@ static PetscErrorCode EnterAlone(TS ts, Planner *planner, Request *request, doub
 static PetscErrorCode Evaluate(Watch *watch, Molt molt, bool adds, PetscReal t, Vec u, Vec f)
 {
   Planner *planner = molt->planner;
-  Request  request = {.mode.adds = adds};
+  Request  request = {.mode = {.adds = adds}};
   Stage    stage;
 
   PetscFunctionBegin;

@@ -75,12 +75,10 @@ const char *TermLacking(const Field *field, unsigned trait)
 
 static Equation DescribeField(const Problem *problem, PetscInt index)
 {
-  Equation equation = {.field = &problem->fields[index],
-                       .index = index,
-                       .rateOf = NO_FIELD,
-                       .traits = ~0U,
-                       .structure.rateField = NO_FIELD};
+  Equation equation = {
+      .field = &problem->fields[index], .index = index, .rateOf = NO_FIELD, .traits = ~0U};
 
+  equation.structure.rateField = NO_FIELD;
   for (Term *term = equation.field->terms; term; term = term->next) {
     const Description description = term->type->describe(term, equation.field, &equation.structure);
 

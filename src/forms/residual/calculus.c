@@ -55,7 +55,7 @@ static PetscErrorCode FactorSmoother(Balance *balance, int d)
   double         *values = balance->shared->plain[0];
 
   PetscFunctionBegin;
-  for (Diagonal which = LOWER; which < DIAGONALS; which++) {
+  for (Diagonal which = LOWER; which < DIAGONALS; which = (Diagonal)(which + 1)) {
     for (PetscInt point = 0; point < mesh->grid->points; point++) {
       const ptrdiff_t node = mesh->padding.node[point], face = node - (which == LOWER) * s;
       const double    radius =

@@ -58,7 +58,7 @@ static PetscErrorCode FactorAxis(const Residual *residual, Balance *balance, int
   double        *values = balance->shared->plain[0];
 
   PetscFunctionBegin;
-  for (Diagonal which = LOWER; which < DIAGONALS; which++) {
+  for (Diagonal which = LOWER; which < DIAGONALS; which = (Diagonal)(which + 1)) {
     for (PetscInt point = 0; point < padding->grid->points; point++) {
       const ptrdiff_t p = padding->node[point];
 

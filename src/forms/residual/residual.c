@@ -231,6 +231,6 @@ const FormType residualForm = {.create = ResidualCreate,
                                .evaluate = Evaluate,
                                .judge = Judge,
                                .accept = ResidualAccept,
-                               .mask = ResidualMask,
                                .weigh = Weigh,
+                               .mask = ResidualMask,
                                .view = Print};

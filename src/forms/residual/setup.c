@@ -35,11 +35,11 @@ static PetscErrorCode CreateSides(const Mesh *mesh, Equation *equation)
   for (int s = 0; s < 2 * mesh->grid->dim; s++) {
     const Boundary   *boundary = &equation->field->boundary[s];
     const Coefficient normal = structure->tensor[s / 2][s / 2];
-    const SideNeeds   needs = {.fields = EquationFields(equation),
-                               .diffuses = IsGiven(normal) || structure->potential.function,
-                               .flows = HasDerivative(equation, FIRST, s / 2),
-                               .parts.jets =
-                                   IsDirichletCondition(boundary) && boundary->data.function};
+    const SideNeeds   needs = {
+          .fields = EquationFields(equation),
+          .diffuses = IsGiven(normal) || structure->potential.function,
+          .flows = HasDerivative(equation, FIRST, s / 2),
+          .parts = {.jets = IsDirichletCondition(boundary) && boundary->data.function}};
 
     if (boundary->type == MOLT_BC_PERIODIC || IsAtOrigin(mesh, s)) continue;
     if (needs.diffuses || needs.flows || boundary->type == MOLT_BC_FLUX)

@@ -32,12 +32,12 @@ static PetscErrorCode CreateSide(Box *box, int number)
 {
   Equation       *equation = box->equation;
   const bool      forced = equation->structure.forcing.function;
-  const SideNeeds needs = {.fields = EquationFields(equation),
-                           .diffuses = equation->structure.laplacian,
-                           .flows = HasDerivative(equation, FIRST, number / 2),
-                           .parts.jets = forced || equation->field->boundary[number].data.function,
-                           .parts.forcingJets =
-                               forced && !equation->field->steadyForcing && !IsWave(equation)};
+  const SideNeeds needs = {
+      .fields = EquationFields(equation),
+      .diffuses = equation->structure.laplacian,
+      .flows = HasDerivative(equation, FIRST, number / 2),
+      .parts = {.jets = forced || equation->field->boundary[number].data.function,
+                .forcingJets = forced && !equation->field->steadyForcing && !IsWave(equation)}};
 
   return SideCreate(box->grid, equation->field, number, needs, &equation->side[number]);
 }
