@@ -1,7 +1,7 @@
 /* The stage solve by a Krylov method and algebraic multigrid, for where the kernels fall short. */
 #include "forms/residual/residual.h"
 
-static const double tolerance = 1e-9;
+static const double tolerance = 1e-10;
 
 /* As a share of max |u|, a change that is round-off. */
 static const double negligibleChange = 1e-15;
@@ -72,6 +72,7 @@ static PetscErrorCode CreateSolver(const Problem *problem, Multigrid *multigrid)
       KSPSetTolerances(multigrid->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, MOST_ITERATIONS));
   PetscCall(KSPGetPC(multigrid->ksp, &pc));
   PetscCall(PCSetType(pc, PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG));
+  PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
   PetscCall(PCGAMGSetThreshold(pc, &threshold, 1));
   PetscCall(KSPSetFromOptions(multigrid->ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -111,6 +112,29 @@ PetscErrorCode MultigridDestroy(Multigrid **handle)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* GAMG's own smoother, Chebyshev's, needs a real spectrum, which a flow does not have. */
+static PetscErrorCode BuildHierarchy(KSP ksp)
+{
+  PetscBool isGAMG;
+  PetscInt  levels = 0;
+  PC        pc, relaxation;
+  KSP       smoother;
+
+  PetscFunctionBegin;
+  PetscCall(KSPSetUp(ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &isGAMG));
+  if (isGAMG) PetscCall(PCMGGetLevels(pc, &levels));
+  for (PetscInt level = 1; level < levels; level++) {
+    PetscCall(PCMGGetSmoother(pc, level, &smoother));
+    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
+    PetscCall(KSPGetPC(smoother, &relaxation));
+    PetscCall(PCSetType(relaxation, PCSOR));
+    PetscCall(KSPSetFromOptions(smoother));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The product is always J's own, so the matrix and its hierarchy serve until they wear out, or tau
    has changed twofold. */
 static PetscErrorCode Iterate(Residual *residual, KSPConvergedReason *reason)
@@ -123,6 +147,7 @@ static PetscErrorCode Iterate(Residual *residual, KSPConvergedReason *reason)
   PetscFunctionBegin;
   if (renews) {
     PetscCall(AssembleStageMatrix(residual, 1, true, multigrid->assembled));
+    PetscCall(BuildHierarchy(multigrid->ksp));
     multigrid->version = residual->version;
     multigrid->tau = residual->tau;
   }

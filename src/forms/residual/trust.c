@@ -15,7 +15,7 @@ static const double leastScale = 1e-4;
 /* A stage is tested only if it has moved this much further than the last that was. */
 static const double further = 1.5;
 
-/* Multigrid's nine digits, less three for the result. */
+/* Multigrid's ten digits, less four for the result. */
 static const double mostCancelled = 1e6;
 
 static bool IsNonlinear(const Residual *residual)
