@@ -32,7 +32,7 @@ PetscErrorCode MethodOf(TS ts, Method *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckExplicit(const Method *method)
+static PetscErrorCode CheckExplicit(const Method *method)
 {
   PetscFunctionBegin;
   PetscCheck(

@@ -50,7 +50,6 @@ PetscErrorCode MethodOf(TS ts, Method *method);
  * change. */
 PetscErrorCode IntegratorSetMethod(Integrator *integrator, const Method *method, bool *changed);
 PetscErrorCode IntegratorUpdate(Integrator *integrator, TS ts, bool *changed);
-PetscErrorCode CheckExplicit(const Method *method);
 PetscErrorCode IntegratorReset(Integrator *integrator);
 
 /* Add rk33 and euler to TSSSP, and the type MOLT_TSDIFFUSIVE to TS. */

@@ -113,6 +113,39 @@ static PetscErrorCode FindSlopes(const Residual *residual, PetscInt first, doubl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Gauss-Jordan elimination, with partial pivoting. Spoils the matrix, and returns its determinant.
+ */
+static double InvertBlock(PetscInt n, double matrix[], double inverse[])
+{
+  double determinant = 1;
+
+  for (PetscInt i = 0; i < n * n; i++) inverse[i] = i / n == i % n;
+  for (PetscInt c = 0; c < n; c++) {
+    PetscInt best = c;
+
+    for (PetscInt r = c + 1; r < n; r++)
+      if (fabs(matrix[r * n + c]) > fabs(matrix[best * n + c])) best = r;
+    const double pivot = matrix[best * n + c];
+    determinant *= best == c ? pivot : -pivot;
+    if (pivot == 0) return 0;
+    for (PetscInt j = 0; j < 2 * n; j++) {
+      double *column = j < n ? matrix + j : inverse + j - n, top = column[best * n] / pivot;
+
+      column[best * n] = column[c * n];
+      column[c * n] = top;
+    }
+    for (PetscInt r = 0; r < n; r++) {
+      const double factor = r == c ? 0 : matrix[r * n + c];
+
+      for (PetscInt j = 0; j < n; j++) {
+        matrix[r * n + j] -= factor * matrix[c * n + j];
+        inverse[r * n + j] -= factor * inverse[c * n + j];
+      }
+    }
+  }
+  return determinant;
+}
+
 static double InvertStage(const Residual *residual, PetscInt dof, const double slopes[],
                           double inverse[])
 {

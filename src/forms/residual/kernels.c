@@ -8,38 +8,6 @@ static const double mostUnsolved = 0.2;
 /* As a share of max |u|, a change in a step that is round-off. */
 static const double negligibleChange = 1e-13;
 
-/* Gauss-Jordan elimination, with partial pivoting. */
-double InvertBlock(PetscInt n, double matrix[], double inverse[])
-{
-  double determinant = 1;
-
-  for (PetscInt i = 0; i < n * n; i++) inverse[i] = i / n == i % n;
-  for (PetscInt c = 0; c < n; c++) {
-    PetscInt best = c;
-
-    for (PetscInt r = c + 1; r < n; r++)
-      if (fabs(matrix[r * n + c]) > fabs(matrix[best * n + c])) best = r;
-    const double pivot = matrix[best * n + c];
-    determinant *= best == c ? pivot : -pivot;
-    if (pivot == 0) return 0;
-    for (PetscInt j = 0; j < 2 * n; j++) {
-      double *column = j < n ? matrix + j : inverse + j - n, top = column[best * n] / pivot;
-
-      column[best * n] = column[c * n];
-      column[c * n] = top;
-    }
-    for (PetscInt r = 0; r < n; r++) {
-      const double factor = r == c ? 0 : matrix[r * n + c];
-
-      for (PetscInt j = 0; j < n; j++) {
-        matrix[r * n + j] -= factor * matrix[c * n + j];
-        inverse[r * n + j] -= factor * inverse[c * n + j];
-      }
-    }
-  }
-  return determinant;
-}
-
 /* Before it is scaled by tau / mass. */
 static double Weight(const Balance *balance, int d, Diagonal which, ptrdiff_t p)
 {
@@ -125,12 +93,11 @@ PetscErrorCode ApplyKernels(Residual *residual, const double r[], double late, d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RaiseToLargest(const Grid *grid, const double values[], double largest[])
+PetscErrorCode FindLargest(const Grid *grid, const double values[], double largest[])
 {
   PetscFunctionBegin;
   for (PetscInt f = 0; f < grid->dof; f++)
-    largest[f] =
-        fmax(largest[f], Largest(LocalRange(grid, grid->points, FieldView(grid, values, f))));
+    largest[f] = fmax(0, Largest(LocalRange(grid, grid->points, FieldView(grid, values, f))));
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, largest, (int)grid->dof, MPI_DOUBLE, MPI_MAX, grid->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -198,12 +165,12 @@ static PetscErrorCode Judge(Residual *residual, const double r[], double late, c
   for (ptrdiff_t i = 0; i < residual->size; i++) defect[i] = r[i] - defect[i];
   AddLateData(residual, late, defect);
   PetscCall(ApplyKernels(residual, defect, 0, z));
-  PetscCall(PetscArrayzero(sums, 3 * dof));
+  PetscCall(PetscArrayzero(sums, 2 * dof));
   AddProducts(residual, z, defect, sums);
   PetscCall(MultiplyStage(residual, z, true, defect));
   AddProducts(residual, z, defect, sums + dof);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * (int)dof, MPI_DOUBLE, MPI_SUM, grid->comm));
-  PetscCall(RaiseToLargest(grid, z, sums + 2 * dof));
+  PetscCall(FindLargest(grid, z, sums + 2 * dof));
   for (PetscInt f = 0; f < dof; f++) {
     const double unsolved = sums[2 * dof + f] * fmax(1, fabs(sums[f] / sums[dof + f]));
 

@@ -116,14 +116,11 @@ PetscErrorCode ApplyKernels(Residual *residual, const double r[], double late, d
 PetscErrorCode SolveStage(Residual *residual, const double r[], double late, bool counts,
                           double y[]);
 
-/* Raises each field's entry to its largest magnitude on any rank. */
-PetscErrorCode RaiseToLargest(const Grid *grid, const double values[], double largest[]);
+/* Each field's largest magnitude on any rank. */
+PetscErrorCode FindLargest(const Grid *grid, const double values[], double largest[]);
 
 /* r += late times the links' late data. Not collective. */
 void AddLateData(const Residual *residual, double late, double r[]);
-
-/* Inverts a small matrix in place, and returns its determinant. Not collective. */
-double InvertBlock(PetscInt n, double matrix[], double inverse[]);
 
 /* ---- matrix.c ---- */
 

@@ -58,14 +58,6 @@ PetscErrorCode TrustReset(Trust *trust)
   return PetscFree5(trust->start, trust->range, trust->tested, trust->moved, trust->missed);
 }
 
-static PetscErrorCode FindLargest(const Grid *grid, const double values[], double largest[])
-{
-  PetscFunctionBegin;
-  PetscCall(PetscArrayzero(largest, grid->dof));
-  PetscCall(RaiseToLargest(grid, values, largest));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static bool AreFinite(PetscInt count, const double values[])
 {
   for (PetscInt i = 0; i < count; i++)
