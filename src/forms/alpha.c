@@ -2,7 +2,7 @@
 #include "operator/shell.h"
 
 /* Past these alpha h, by order, the quadrature's error outgrows the gain; a smaller alpha than the
-   step allows is always stable. */
+   step allows is always stable. The compact rule has no quadrature. */
 static const double largestNu[KINDS][MAX_LEVELS + 1] = {
     [FIRST] = {0, 1024, 64, 16}, [SECOND] = {0, 16, 4, 1.4, 1, 0.9, 0.8}};
 
@@ -79,7 +79,12 @@ static PetscErrorCode SetBudget(Choices *choices, const Integrator *integrator,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ChooseAlpha(const Choices *choices, double dt, int kind, double share, double cap,
+/* What a line allows of alpha, and how much of it a wall can use. */
+typedef struct {
+  double most, atWall;
+} Caps;
+
+static void ChooseAlpha(const Choices *choices, double dt, int kind, double share, Caps caps,
                         Choice *choice)
 {
   const Settings *settings = choices->settings;
@@ -93,15 +98,18 @@ static void ChooseAlpha(const Choices *choices, double dt, int kind, double shar
   if (settings->alpha) {
     choice->alpha = settings->alpha;
     choice->reason = "alpha as given";
-  } else if (!isfinite(choice->alpha) || (!settings->beta && choice->alpha > cap)) {
-    choice->alpha = cap;
+  } else if (!isfinite(choice->alpha) || (!settings->beta && choice->alpha > caps.most)) {
+    choice->alpha = caps.most;
     choice->reason = "alpha capped where the grid's own error takes over";
   }
   if (fabs(choice->alpha - previous) < sameAlpha * previous) choice->alpha = previous;
+  choice->wallAlpha = fmin(choice->alpha, caps.atWall);
 
-  const double used = LoadFromAlpha(kind, wave, choice->alpha, choice->bound, dt);
+  const double whole = LoadFromAlpha(kind, wave, choice->alpha, choice->bound, dt);
+  const double used = LoadFromAlpha(kind, wave, choice->wallAlpha, choice->bound, dt);
   const double longer = used > 0 ? fmax(1, (share > 0 ? fmin(share, load) : load) / used) : 1;
-  choice->beta = wave ? sqrt(used) : used;
+  choice->beta = wave ? sqrt(whole) : whole;
+  choice->wallBeta = wave ? sqrt(used) : used;
   choice->kernelStep = dt * (wave ? sqrt(longer) : longer);
 }
 
@@ -114,12 +122,23 @@ static double LargestWaveAlpha(const Line *line)
   return jump > 0 ? mostUneven / jump : INFINITY;
 }
 
-/* On a short line the ends' extrapolations overlap, and amplify a flow's shortest waves. */
-static double LargestAlpha(const Line *line, int kind, bool wave, double nu)
+static double LargestNu(const Line *line, int kind, int order)
 {
-  const bool cramped = kind == FIRST && !line->periodic && line->count < 2 * STENCIL;
+  return kind == SECOND && !line->x ? LARGEST_COMPACT_NU : largestNu[kind][order];
+}
 
-  return fmin((cramped ? 1 : nu) / line->finestSpacing, wave ? LargestWaveAlpha(line) : INFINITY);
+/* On a short line the ends' extrapolations overlap, and amplify a flow's shortest waves. */
+static Caps FindCaps(const Line *line, int kind, const Spectrum *budget, Preferences preferences)
+{
+  const bool   cramped = kind == FIRST && !line->periodic && line->count < 2 * STENCIL;
+  const double preferred = kind == SECOND ? preferences.largestSecondNu : 0;
+  const double nu = cramped     ? 1
+                    : preferred ? preferred
+                                : LargestNu(line, kind, budget->order[kind]);
+
+  return (Caps){
+      .most = fmin(nu / line->finestSpacing, budget->wave ? LargestWaveAlpha(line) : INFINITY),
+      .atWall = kind == SECOND && !preferred ? ResolvedAlpha(line, INFINITY) : INFINITY};
 }
 
 static PetscErrorCode WarnIfUnstable(Choices *choices, const Integrator *integrator)
@@ -163,16 +182,12 @@ PetscErrorCode ChooseAlphas(Choices *choices, const Step *step, Preferences pref
     for (int d = 0; d < grid->dim; d++) count[kind] += HasDerivative(equation, kind, d);
   if (!budget->order[FIRST]) PetscCall(SetBudget(choices, step->integrator, preferences, count));
   for (int kind = FIRST; kind < KINDS; kind++) {
-    const double nu = kind == SECOND && preferences.largestSecondNu
-                          ? preferences.largestSecondNu
-                          : largestNu[kind][budget->order[kind]];
-
     if (count[kind] && !given)
       PetscCall(CheckHasStableBeta(grid->comm, step->integrator, budget, kind));
     for (int d = 0; d < grid->dim; d++)
       if (HasDerivative(equation, kind, d))
         ChooseAlpha(choices, step->dt, kind, budget->load[kind] / count[kind],
-                    LargestAlpha(&grid->axis[d].line, kind, budget->wave, nu),
+                    FindCaps(&grid->axis[d].line, kind, budget, preferences),
                     &choices->of[kind][d]);
   }
   if (given && !*choices->warned && !step->mode.frozen)
@@ -238,15 +253,16 @@ PetscErrorCode MoltOperatorSetAlphaFromTS(Mat A, TS ts, PetscReal coefficient, P
   PetscCall(TSGetTimeStep(ts, &dt));
   PetscCall(CheckStepSize(comm, dt));
 
-  const int kind = derivative->type == MOLT_OPERATOR_DXX ? SECOND : FIRST;
-  const int count[KINDS] = {kind == FIRST, kind == SECOND}, order = derivative->order;
-  Spectrum  budget = {.order = {order, order}, .stabilize = derivative->stabilize};
+  const int   kind = derivative->type == MOLT_OPERATOR_DXX ? SECOND : FIRST;
+  const int   count[KINDS] = {kind == FIRST, kind == SECOND}, order = derivative->order;
+  const Line *line = &DerivativeAxis(derivative)->line;
+  Spectrum    budget = {.order = {order, order}, .stabilize = derivative->stabilize};
   PetscCall(IntegratorUpdate(&integrator, ts, &changed));
   PetscCall(DefaultLoads(&integrator, count, &budget));
   PetscCall(CheckHasStableBeta(comm, &integrator, &budget, kind));
   PetscCall(IntegratorReset(&integrator));
   PetscCall(MoltOperatorSetAlpha(
       A, fmin(AlphaFromLoad(kind, false, budget.load[kind] / (double)terms, coefficient, dt),
-              largestNu[kind][order] / DerivativeAxis(derivative)->line.finestSpacing)));
+              LargestNu(line, kind, order) / line->finestSpacing)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

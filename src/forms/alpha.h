@@ -9,7 +9,8 @@ typedef struct {
   int         order; /* 0 if there is no such term */
   double      bound; /* on the speed, the diffusivity or the wave speed squared */
   double      alpha, beta;
-  double      kernelStep; /* the dt that this alpha was made for, if that is more than the step's */
+  double      wallAlpha, wallBeta; /* the same, as far as the grid resolves them */
+  double      kernelStep; /* the dt that wallAlpha is made for, if that is more than the step's */
   const char *reason;
 } Choice;
 

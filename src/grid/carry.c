@@ -44,7 +44,8 @@ static Span MakeSpan(const Decay *decay, PetscInt first, PetscInt last)
   span.gap[HIGH] = DecayFactor(decay, last, last + 1);
   span.toEnd[LOW] = DecayFactor(decay, 0, first);
   span.toEnd[HIGH] = DecayFactor(decay, last, end);
-  span.spread = DecayFactor(decay, 0, last) * -expm1(-2 * DecayDepth(decay, last, end)) / 2;
+  span.spread[LOW] = span.toEnd[LOW] * -expm1(-2 * DecayDepth(decay, first, end)) / 2;
+  span.spread[HIGH] = DecayFactor(decay, 0, last) * -expm1(-2 * DecayDepth(decay, last, end)) / 2;
   return span;
 }
 

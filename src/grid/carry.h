@@ -15,9 +15,9 @@ enum {
 /* The decay over a piece, and from each of its ends outward. */
 typedef struct {
   double across;
-  double gap[2];   /* to the next piece on this rank */
-  double toEnd[2]; /* to that end of the line */
-  double spread;   /* at its last point, D_0's response to a unit carry into the line's low end */
+  double gap[2];    /* to the next piece on this rank */
+  double toEnd[2];  /* to that end of the line */
+  double spread[2]; /* at each end, D_0's response to a unit carry into the line's low end */
 } Span;
 
 typedef struct {

@@ -48,10 +48,10 @@ static void SetWeights(Differences *differences, PetscInt output, double x, doub
 }
 
 PetscErrorCode DifferencesSet(Differences *differences, const Line *line, double alpha,
-                              PetscInt first, PetscInt outputs, int operators,
+                              double leastSpacing, PetscInt first, PetscInt outputs, int operators,
                               DifferentialOperator list[])
 {
-  const double   finest = fmax(line->finestSpacing, line->meanSpacing / mostSamplesPerCell);
+  const double   finest = fmax(leastSpacing, line->meanSpacing / mostSamplesPerCell);
   const PetscInt intervals =
       (PetscInt)fmax(SPAN, 2 * ceil(line->length / fmax(1 / alpha, finest) / 2 - countSlack));
   const double   spacing = line->length / (double)intervals;

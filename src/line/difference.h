@@ -27,7 +27,7 @@ typedef struct {
 /* For the line's points first .. first + outputs - 1. The samples are evenly spaced over the whole
    line, so the result does not depend on how the line is split. */
 PetscErrorCode DifferencesSet(Differences *differences, const Line *line, double alpha,
-                              PetscInt first, PetscInt outputs, int operators,
+                              double leastSpacing, PetscInt first, PetscInt outputs, int operators,
                               DifferentialOperator list[]);
 PetscErrorCode DifferencesReset(Differences *differences);
 

@@ -31,7 +31,8 @@ typedef struct {
   void (*sweep)(const OneSidedRule *rule, bool integral, SweepArrays arrays);
   /* Adds the incoming carry's share to a swept level. */
   void (*finish)(const OneSidedRule *rule, SweepArrays arrays);
-  /* The first half of a level of D_0, from no incoming carry. The last row keeps its input. */
+  /* The first half of a level of D_0 on a non-uniform line, from no incoming carry. The last row
+   * keeps its input. */
   void (*forward)(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out, Row *toLow,
                   Row *toHigh);
   /* The second half, given the level's value in the last row. Adds addend, if there is one. */
@@ -49,9 +50,11 @@ typedef struct {
   PetscInt   rows;
   int        level, from;
   const Row *u;
-  Row       *swept;        /* r, from zero, with v's end values just outside; at last, the result */
+  /* r, from zero; at last, the result. Just outside it lie v's end value, and then the kernel's
+     mean of the tile's other points, as seen from that end. */
+  Row       *swept;
   const Row *start, *lack; /* E v in the first row; what r lacks in the last */
-  Row       *out[2];       /* the carries: (v - d r) / d at each end, with v zero outside */
+  Row       *out[2];       /* the carries: the mean as seen from one point further out, over d */
 } CompactPass;
 
 typedef struct {

@@ -11,63 +11,103 @@ enum {
   SWEPT
 };
 
-/* An end's condition is (the mean from outside) + sign (the mean from inside) = a known number. */
-static double EndSign(const Derivative *derivative, int end)
+/* Rows past a piece's end, as the passes leave them. */
+enum {
+  END_VALUE = 1,
+  MEAN_INSIDE
+};
+
+/* With A the mean from outside and B from inside, an end's condition is
+     even (A + B) + odd (A - B) = own v + the data's share.
+   Dirichlet prescribes E v. Otherwise a u + b du/dn is taken of z, with Simpson's sum for the value
+   and the centred difference for the slope. That is a mirror if a = 0, and symmetric always. */
+typedef struct {
+  double even, odd, own;
+  double ofValue, ofSlope, ofSimpson; /* the data's share, by the rule's series */
+} Condition;
+
+static Condition EndCondition(const Derivative *derivative, int end)
 {
-  return derivative->end[end].b == 0 ? 1 : -1;
+  const End   *side = &derivative->end[end];
+  const double d = derivative->compact.decay, loss = derivative->compact.loss;
+  const double a = side->a * DerivativeAxis(derivative)->line.meanSpacing;
+
+  if (side->b == 0) return (Condition){.even = 1, .own = 2, .ofValue = -(1 + d)};
+  const double even = a * (2 * d + loss * loss / 3) / (1 + d), odd = side->b * loss;
+  const double scale = 1 / (fabs(even) + fabs(odd));
+  /* The two series differ at fourth order. Each is exact where its own term dominates. */
+  const double stiffness = PetscSqr(a / hypot(a, side->b));
+
+  return (Condition){.even = scale * even,
+                     .odd = scale * odd,
+                     .own = -2 * scale * a * loss * (1 - loss / 3) / (1 + d),
+                     .ofSlope = scale * (1 - stiffness),
+                     .ofSimpson = scale * stiffness};
 }
 
-/* That number, and sign times the share of the end's own point in the total that arrives there. */
-static void SetEndValues(const Derivative *derivative, const Batch *batch, int end, int level)
+/* Shares the condition's right-hand side. What leaves through the end is then B, without the end's
+   own point. */
+static void SetEndValues(const Derivative *derivative, const Batch *batch, int end,
+                         const Condition *condition, int level)
 {
   const TransferKernels *transfers = derivative->tiling.grid->kernels->transfers;
   const CompactRule     *rule = &derivative->compact;
   const End             *side = &derivative->end[end];
-  const double           d = rule->decay;
-  const double          *series = side->b == 0 ? rule->value[level] : rule->slope[level];
-  const double           scale = side->b == 0 ? -(1 + d) : 1 / (side->b * (1 - d));
-  const double           own = side->b == 0 ? 1 + 1 / d : 1 - 1 / d;
+  const double           own = condition->own;
   double                *values = derivative->carry.shared[end];
 
   for (int l = 0; l < batch->lines; l += LANES) {
-    const double *v = SlotValue(batch, SWEPT, EndSlot(batch, l, end), end, 1);
+    const int     slot = EndSlot(batch, l, end);
+    const double *v = SlotValue(batch, SWEPT, slot, end, END_VALUE);
+    const double *inside = SlotValue(batch, SWEPT, slot, end, MEAN_INSIDE);
+    double       *leaves = BySlot(derivative->carry.out[end]) + slot;
 
-    for (int lane = 0, run = SlotRun(batch, l); lane < run; lane++)
+    for (int lane = 0, run = SlotRun(batch, l); lane < run; lane++) {
       values[l + lane] = own * v[lane];
+      leaves[lane] = inside[lane];
+    }
   }
   for (int m = side->b == 0; m <= PetscMin(rule->order, side->terms - 1); m++)
-    transfers->accumulate(batch->lines, scale * series[m],
-                          side->data + m * DerivativeAxis(derivative)->lines + batch->firstLine, 1,
-                          values);
+    transfers->accumulate(
+        batch->lines,
+        condition->ofValue * rule->value[level][m] + condition->ofSlope * rule->slope[level][m] +
+            condition->ofSimpson * rule->simpson[level][m],
+        side->data + m * DerivativeAxis(derivative)->lines + batch->firstLine, 1, values);
 }
 
-/* These two replace the totals by the means that enter the line at each end. */
+/* These two replace the totals by the means that enter the line at each end, and shared[HIGH] by
+   the sum of what those two bring to the last point. On a short line they are large and opposite,
+   so that sum is found on its own. */
 static void ClosePeriodic(const Carry *carry, int lines)
 {
-  const double turns = carry->turns;
+  const double turns = carry->turns, mu = carry->line;
 
   for (int l = 0; l < lines; l++) {
-    const double fromLow = turns * carry->total[HIGH][l];
+    const double fromLow = turns * carry->total[HIGH][l], fromHigh = turns * carry->total[LOW][l];
 
-    carry->total[HIGH][l] = turns * carry->total[LOW][l];
     carry->total[LOW][l] = fromLow;
+    carry->total[HIGH][l] = fromHigh;
+    carry->shared[HIGH][l] = fromHigh + mu * fromLow;
   }
 }
 
-static void CloseBounded(const Derivative *derivative, int lines)
+static void CloseBounded(const Carry *carry, Condition low, Condition high, int lines)
 {
-  const Carry *carry = &derivative->carry;
-  const double low = EndSign(derivative, LOW), high = EndSign(derivative, HIGH), mu = carry->line;
-  const double inverse = 1 / (1 - low * high * mu * mu);
+  const double mu = carry->line, lowInside = low.even - low.odd, highInside = high.even - high.odd;
+  const double inverse = 1 / (carry->roundTripLoss * lowInside * highInside +
+                              2 * (low.even * high.odd + low.odd * high.even));
+  const double sumOfHigh = 2 * low.odd + carry->roundTripLoss * lowInside;
 
   double *PETSC_RESTRICT toLow = carry->total[LOW], *PETSC_RESTRICT toHigh = carry->total[HIGH];
+  double *PETSC_RESTRICT sum = carry->shared[HIGH];
 
   for (int l = 0; l < lines; l++) {
-    const double atLow = carry->shared[LOW][l] - low * toLow[l];
-    const double atHigh = carry->shared[HIGH][l] - high * toHigh[l];
+    const double atLow = inverse * (carry->shared[LOW][l] - lowInside * toLow[l]);
+    const double atHigh = inverse * (sum[l] - highInside * toHigh[l]);
 
-    toLow[l] = (atLow - low * mu * atHigh) * inverse;
-    toHigh[l] = (atHigh - high * mu * atLow) * inverse;
+    toLow[l] = (high.even + high.odd) * atLow - mu * lowInside * atHigh;
+    toHigh[l] = (low.even + low.odd) * atHigh - mu * highInside * atLow;
+    sum[l] = sumOfHigh * atHigh + 2 * mu * high.odd * atLow;
   }
 }
 
@@ -76,26 +116,27 @@ static void CloseBounded(const Derivative *derivative, int lines)
 static void ClosePieces(const Derivative *derivative, const Batch *batch, int from)
 {
   const Carry *carry = &derivative->carry;
-  const double d = derivative->compact.decay, own = 1 / d, share = 1 / (1 + d);
+  const double share = 1 / (1 + derivative->compact.decay);
 
   for (int slot = 0, run; slot < batch->slots; slot += run) {
     const Span             span = carry->piece[SlotPiece(batch, slot)];
-    const double          *entersNear = carry->total[from] + SlotLine(batch, slot);
+    const double          *entersLow = carry->total[LOW] + SlotLine(batch, slot);
     const double          *entersFar = carry->total[!from] + SlotLine(batch, slot);
-    const double          *leaves = BySlot(carry->out[from]) + slot;
-    const double          *vNear = SlotValue(batch, SWEPT, slot, from, 1);
-    const double          *vFar = SlotValue(batch, SWEPT, slot, !from, 1);
-    const double           toNear = span.toEnd[from], toFar = span.toEnd[!from];
+    const double          *entered = carry->shared[HIGH] + SlotLine(batch, slot);
+    const double          *inside = SlotValue(batch, SWEPT, slot, from, MEAN_INSIDE);
+    const double          *vNear = SlotValue(batch, SWEPT, slot, from, END_VALUE);
+    const double          *vFar = SlotValue(batch, SWEPT, slot, !from, END_VALUE);
+    const double           toHigh = span.toEnd[HIGH] * (from == LOW ? span.across : 1);
+    const double           spread = 2 * span.spread[from], toFar = span.toEnd[!from];
     double *PETSC_RESTRICT near = BySlot(carry->in[from]) + slot;
     double *PETSC_RESTRICT far = BySlot(carry->in[!from]) + slot;
 
     run = SlotRun(batch, slot);
     for (int l = 0; l < run; l++) {
-      const double meanNear = near[l] + toNear * entersNear[l];
-      const double meanFar = far[l] + toFar * entersFar[l];
+      const double ofLine = near[l] + inside[l] + span.across * far[l];
 
-      near[l] = own * vNear[l] - share * (leaves[l] + span.across * meanFar + meanNear);
-      far[l] = vFar[l] - meanFar;
+      near[l] = share * (2 * vNear[l] - ofLine - (toHigh * entered[l] + spread * entersLow[l]));
+      far[l] = vFar[l] - (far[l] + toFar * entersFar[l]);
     }
   }
 }
@@ -122,6 +163,7 @@ PetscErrorCode CompactLevels(const Batch *batch, void *ctx)
 {
   const Derivative *derivative = (const Derivative *)ctx;
   const Axis       *axis = DerivativeAxis(derivative);
+  const Condition   ends[2] = {EndCondition(derivative, LOW), EndCondition(derivative, HIGH)};
   int               from = HIGH; /* the rows that were loaded last are still in cache */
 
   PetscFunctionBegin;
@@ -129,10 +171,10 @@ PetscErrorCode CompactLevels(const Batch *batch, void *ctx)
   for (int level = 1; level <= derivative->order; level++) {
     from = !from;
     for (int end = LOW; end <= HIGH; end++)
-      if (AxisOwnsEnd(axis, end)) SetEndValues(derivative, batch, end, level);
+      if (AxisOwnsEnd(axis, end)) SetEndValues(derivative, batch, end, &ends[end], level);
     PetscCall(CarryExchange(&derivative->carry, batch, BOTH_ENDS));
     if (axis->line.periodic) ClosePeriodic(&derivative->carry, batch->lines);
-    else CloseBounded(derivative, batch->lines);
+    else CloseBounded(&derivative->carry, ends[LOW], ends[HIGH], batch->lines);
     ClosePieces(derivative, batch, from);
     Sweep(derivative, batch, level, from);
   }

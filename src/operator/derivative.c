@@ -26,6 +26,11 @@ static bool IsSecond(const Derivative *derivative)
   return derivative->type == MOLT_OPERATOR_DXX;
 }
 
+static bool IsCompact(const Derivative *derivative)
+{
+  return IsSecond(derivative) && !DerivativeAxis(derivative)->line.x;
+}
+
 static int ArraysPerTile(Quadrature quadrature)
 {
   return quadrature.conservative && quadrature.filter ? MAX_ARRAYS : 2 + quadrature.nonlinear;
@@ -123,7 +128,9 @@ PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha)
   PetscFunctionBegin;
   PetscCheck(alpha > 0 && isfinite(alpha), tiling->grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "alpha must be positive and finite, not %g", alpha);
-  if (alpha == decay->alpha) PetscFunctionReturn(PETSC_SUCCESS);
+  if (alpha == derivative->alpha) PetscFunctionReturn(PETSC_SUCCESS);
+  derivative->alpha = alpha;
+  if (IsCompact(derivative)) alpha = fmin(alpha, LARGEST_COMPACT_NU / axis->line.meanSpacing);
   PetscCall(DecaySet(decay, derivative->faces.x ? &derivative->faces : &axis->line, alpha));
   if (derivative->quadrature.nonlinear)
     PetscCall(WenoRuleSet(&derivative->weno, decay, axis->first, rows));
@@ -173,16 +180,7 @@ void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int 
   }
 }
 
-/* The compact rule takes no Robin end, which would need each level's derivatives there. */
-static bool IsCompact(const Derivative *derivative)
-{
-  const End *end = derivative->end;
-
-  return CompactRuleSuits(&derivative->decay) && end[LOW].a * end[LOW].b == 0 &&
-         end[HIGH].a * end[HIGH].b == 0;
-}
-
-/* The rule depends on alpha, k and the ends, which may be set in any order. */
+/* The rule depends on alpha and k, which may be set in either order. */
 static PetscErrorCode UpdateRule(Derivative *derivative)
 {
   const Decay   *decay = &derivative->decay;
@@ -197,7 +195,8 @@ static PetscErrorCode UpdateRule(Derivative *derivative)
   PetscFunctionBegin;
   if (levels == derivative->levels && !lacksLevels) PetscFunctionReturn(PETSC_SUCCESS);
   if (levels == CompactLevels)
-    PetscCall(CompactRuleSet(&derivative->compact, decay, derivative->order, rows));
+    PetscCall(CompactRuleSet(&derivative->compact, decay, DerivativeAlpha(derivative),
+                             derivative->order, rows));
   else if (levels == SecondDerivativeLevels)
     PetscCall(TwoSidedRuleSet(&derivative->twoSided, decay, first, rows));
   else

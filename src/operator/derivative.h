@@ -38,6 +38,7 @@ typedef struct {
   MoltOperatorType type;
   Quadrature       quadrature;
   int              order;
+  double           alpha; /* as it was set */
   bool             stabilize;
   End              end[2];
 
@@ -90,9 +91,12 @@ static inline const Axis *DerivativeAxis(const Derivative *derivative)
   return derivative->tiling.axis;
 }
 
+/* The alpha of the formulas above, and of the ends' data and fits. */
 static inline double DerivativeAlpha(const Derivative *derivative)
 {
-  return derivative->decay.alpha;
+  return derivative->type == MOLT_OPERATOR_DXX
+             ? ResolvedAlpha(&DerivativeAxis(derivative)->line, derivative->alpha)
+             : derivative->alpha;
 }
 
 /* The end that a first derivative's flow comes from. */

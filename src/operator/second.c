@@ -1,6 +1,6 @@
-/* The levels of u_xx, by Horner's rule: S_p = w_1 + ... + w_p = D_0 (u + S_(p-1)).
-   line/rule.h defines t and y. Between a level's two sweeps, the ends decide the carry into the
-   line's first point and y at its last. */
+/* The levels of u_xx on a non-uniform line, by Horner's rule: S_p = w_1 + ... + w_p = D_0 (u +
+   S_(p-1)). line/rule.h defines t and y. Between a level's two sweeps, the ends decide the carry
+   into the line's first point and y at its last. */
 #include "operator/derivative.h"
 
 enum {
@@ -104,7 +104,7 @@ static void ClosePieces(const Derivative *derivative, const Batch *batch)
     run = SlotRun(batch, slot);
     for (int l = 0; l < run; l++) {
       fromHigh[l] = (own[l] + span.across * fromLow[l] + fromHigh[l]) / 2 +
-                    span.toEnd[HIGH] * excess[l] + span.spread * start[l] + keep * last[l];
+                    span.toEnd[HIGH] * excess[l] + span.spread[HIGH] * start[l] + keep * last[l];
       fromLow[l] += span.toEnd[LOW] * start[l];
     }
   }

@@ -84,8 +84,8 @@ static View Gather(Sections *sections, const Axis *axis, PetscInt start, View in
   return ArrayView(sections->in);
 }
 
-/* A section borrows the line's own ends where it has them. Elsewhere it takes their kind, on which
-   the rule depends, with no data. */
+/* A section borrows the line's own ends where it has them. Elsewhere it takes their kind, with no
+   data. */
 static PetscErrorCode Sweep(const Derivative *whole, PetscInt start, View in, double scale)
 {
   Sections    *sections = whole->sections;
@@ -125,7 +125,7 @@ PetscErrorCode SectionsApply(Derivative *whole, Slab slab, View in, Target out)
   section->order = whole->order;
   section->stabilize = whole->stabilize;
   section->weno.inverseEpsilon = whole->weno.inverseEpsilon;
-  PetscCall(DerivativeSetAlpha(section, DerivativeAlpha(whole)));
+  PetscCall(DerivativeSetAlpha(section, whole->alpha));
   PetscCall(ExchangeMargins(whole->sections, axis, in));
   for (PetscInt first = slab.first, count; first < end; first += count) {
     const PetscInt start = PetscClipInterval(first - MARGIN, lowest, highest);

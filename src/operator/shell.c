@@ -34,7 +34,7 @@ static PetscErrorCode CopySettings(const Derivative *from, Derivative *to)
   to->stabilize = from->stabilize;
   for (int end = LOW; end <= HIGH; end++)
     to->end[end] = (End){.a = from->end[end].a, .b = from->end[end].b};
-  if (DerivativeAlpha(from) > 0) PetscCall(DerivativeSetAlpha(to, DerivativeAlpha(from)));
+  if (from->alpha > 0) PetscCall(DerivativeSetAlpha(to, from->alpha));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,7 +196,7 @@ PetscErrorCode MoltOperatorSetAlpha(Mat A, PetscReal alpha)
 
   PetscFunctionBegin;
   PetscCall(ShellGet(A, &shell));
-  if (alpha != DerivativeAlpha(shell->derivative)) PetscCall(ShellEdit(A, &shell));
+  if (alpha != shell->derivative->alpha) PetscCall(ShellEdit(A, &shell));
   PetscCall(DerivativeSetAlpha(shell->derivative, alpha));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,4 +4,5 @@ foreach(peclet 1e-3 1 100 1e6)
   molt_add_command_test(boundary.stability.peclet-${peclet}
                         COMMAND test-boundary-stability -peclet ${peclet})
 endforeach()
+molt_add_c_test(coarse.c)
 molt_add_c_test(behaviour.c SANITIZE)

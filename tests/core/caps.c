@@ -14,6 +14,22 @@ static double Cosine(double x, double y, double t)
   return Sine(x + 0.25, y, t);
 }
 
+/* Makes the line non-uniform, by too little to change the error. */
+static PetscErrorCode Nudge(DM da)
+{
+  const double start[3] = {0}, period[3] = {1};
+  Vec          x;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMGetCoordinates(da, &x));
+  PetscCall(VecSetValue(x, 7, 1e-7, ADD_VALUES));
+  PetscCall(VecAssemblyBegin(x));
+  PetscCall(VecAssemblyEnd(x));
+  PetscCall(DMSetCoordinates(da, x));
+  PetscCall(DMSetPeriodicity(da, period, start, period));
+  PetscFunctionReturn(0);
+}
+
 /* The right-hand side's relative error on one wavelength. If alpha h is 0, Molt chooses it. */
 static PetscErrorCode RateError(MoltTerm term, int k, double *alphaH, double *error)
 {
@@ -31,6 +47,7 @@ static PetscErrorCode RateError(MoltTerm term, int k, double *alphaH, double *er
 
   PetscFunctionBeginUser;
   PetscCall(EquationCreate(&equation, &run));
+  if (!flows) PetscCall(Nudge(run.da));
   PetscCall(MoltSetOrder(run.molt, k));
   if (*alphaH) PetscCall(MoltSetAlpha(run.molt, *alphaH * points));
   PetscCall(TSSetTimeStep(run.ts, 1e-12));
@@ -73,7 +90,7 @@ static PetscErrorCode CheckFirstDerivative(int k)
   PetscFunctionReturn(0);
 }
 
-/* The error of u_xx rises again, in proportion to alpha. */
+/* On a non-uniform line the error of u_xx rises again, in proportion to alpha. */
 static PetscErrorCode CheckSecondDerivative(int k)
 {
   double cap, error[3];

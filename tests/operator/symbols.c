@@ -54,30 +54,25 @@ static long double Choose(int n, int k)
   return tgammal(n + 1) / (tgammal(k + 1) * tgammal(n - k + 1));
 }
 
-static long double complex Symbol(MoltOperatorType type, int k, long double complex right,
-                                  double alpha)
+static long double complex FirstSymbol(MoltOperatorType type, int k, long double complex right,
+                                       double alpha)
 {
-  const long double complex left = conjl(right);
-  const long double complex d = type == MOLT_OPERATOR_DXX           ? (right + left) / 2
-                                : type == MOLT_OPERATOR_DX_FROM_LOW ? right
-                                                                    : left;
+  const long double complex d = type == MOLT_OPERATOR_DX_FROM_LOW ? right : conjl(right);
   long double complex       sum = 0, level = 1;
 
   for (int p = 1; p <= k; p++) {
     level *= d;
-    sum += type != MOLT_OPERATOR_DXX && p == 3 ? level * (1 - conjl(d)) : level;
+    sum += p == 3 ? level * (1 - conjl(d)) : level;
   }
-  return sum * alpha *
-         (type == MOLT_OPERATOR_DXX           ? -alpha
-          : type == MOLT_OPERATOR_DX_FROM_LOW ? 1
-                                              : -1);
+  return sum * alpha * (type == MOLT_OPERATOR_DX_FROM_LOW ? 1 : -1);
 }
 
 /* The compact rule is theta^2 = sum_n 2 s^n / (n^2 C(2n, n)), s = 4 sin^2(theta / 2), expanded in
-   e = s / (s + epsilon) and cut after e^k. */
+   e = s / (s + epsilon) and cut after e^k. Its decay is a double, and no less than exp(-16). */
 static long double CompactSymbol(int k, long double theta, long double nu, double alpha)
 {
-  const long double s = powl(2 * sinl(theta / 2), 2), epsilon = powl(2 * sinhl(nu / 2), 2);
+  const long double s = powl(2 * sinl(theta / 2), 2), d = exp(-fmin((double)nu, 16));
+  const long double epsilon = (1 - d) * (1 - d) / d;
   long double       sum = 0;
 
   for (int p = 1; p <= k; p++)
@@ -93,7 +88,7 @@ static PetscErrorCode CheckResolution(Run *run, Mat A, MoltOperatorType type, in
 {
   const int                 points = run->layout.points[axis], waves = points / 5;
   const long double         theta = 2 * PETSC_PI * waves / points;
-  const int                 compact = type == MOLT_OPERATOR_DXX && nu <= 0.5 && nu * points >= 1;
+  const bool                second = type == MOLT_OPERATOR_DXX;
   const long double complex right = UpwindSymbol(theta, nu);
   const long double complex shortest = UpwindSymbol(PETSC_PI, nu);
   Mode                      mode = {run->layout.dim, axis, 2 * PETSC_PI * waves, 1};
@@ -103,17 +98,18 @@ static PetscErrorCode CheckResolution(Run *run, Mat A, MoltOperatorType type, in
   PetscCall(MatCreateVecs(A, &product, &expected));
   PetscCall(MoltProjectFunction(run->molt, MOLT_ALL_FIELDS, 0, ModeValues, &mode, run->u));
   PetscCall(MoltOperatorSetAlpha(A, nu * points));
-  for (int k = 1; k <= (type == MOLT_OPERATOR_DXX ? 6 : 3); k++) {
+  for (int k = 1; k <= (second ? 6 : 3); k++) {
     double error;
 
     PetscCall(MoltOperatorSetOrder(A, k));
     PetscCall(MatMult(A, run->u, product));
-    mode.factor =
-        compact ? CompactSymbol(k, theta, nu, nu * points) : Symbol(type, k, right, nu * points);
+    mode.factor = second ? CompactSymbol(k, theta, nu, nu * points)
+                         : FirstSymbol(type, k, right, nu * points);
     PetscCall(MoltProjectFunction(run->molt, MOLT_ALL_FIELDS, 0, ModeValues, &mode, expected));
     PetscCall(VecAXPY(product, -1, expected));
     PetscCall(VecNorm(product, NORM_INFINITY, &error));
-    error /= (double)cabsl(Symbol(type, k, shortest, nu * points));
+    error /= (double)cabsl(second ? CompactSymbol(k, PETSC_PI, nu, nu * points)
+                                  : FirstSymbol(type, k, shortest, nu * points));
     if (!(error <= *worst)) *worst = error;
   }
   PetscCall(VecDestroy(&product));
@@ -157,7 +153,7 @@ static PetscErrorCode CheckKernelError(double nu)
 
 PetscErrorCode RunTests(void)
 {
-  const double resolutions[] = {1e-8, 1e-4, 0.002, 0.03, 0.5, 0.51, 0.9, 1.1, 20, 1e4, 1e8};
+  const double resolutions[] = {1e-8, 1e-4, 0.002, 0.03, 0.5, 0.9, 1.1, 5, 20, 1e4, 1e8};
   const Layout layouts[] = {{.points = {7}},
                             {.points = {1003}}, /* folded across the lanes */
                             {.points = {700}, .fields = 2},

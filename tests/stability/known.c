@@ -7,19 +7,12 @@ static const char page[] = "docs/stability.md";
 
 static PetscErrorCode TestRobinSquare(void)
 {
-  Problem  problem = {{2, {14}, .sides = "R"}, .v = 1, .q = 1e-6, .robin = 1};
-  Findings findings;
-  double   dt;
-  Run      run;
+  const Problem problem = {{2, {14}, .sides = "R"}, .v = 1, .q = 1e-6, .robin = 1};
+  Findings      findings;
 
   PetscFunctionBeginUser;
-  PetscCall(ProblemCreate(&problem, &run));
-  PetscCall(SetResolution(&run, 100));
-  PetscCall(Examine(&run, &findings));
-  PetscCall(TSGetTimeStep(run.ts, &dt));
-  CheckPublished(A_VALUE, 100 * (pow(findings.radius, 1 / dt) - 1), page, 0,
-                 "On 14² points a mode grows by up to");
-  PetscCall(RunDestroy(&run));
+  PetscCall(StudyAt(problem, 100, &findings));
+  CHECK(findings.radius <= 1, "no mode grows in a Robin square: radius %.12f", findings.radius);
   PetscFunctionReturn(0);
 }
 

@@ -10,10 +10,13 @@ enum {
 typedef struct {
   int    first;            /* of those vectors */
   bool   finishes, starts; /* a level */
+  bool   wide;             /* as in the rule */
   Vector lack[GROUP];
   Vector swept[GROUP], level[GROUP]; /* r and E v of the level that is being finished */
-  Vector v[GROUP], onward[GROUP],
-      back[GROUP]; /* of the next: r, and the first row's r from the other side */
+  Vector v[GROUP], onward[GROUP];    /* v and r of the next */
+  /* The sums of d^(j-1) v over the points j >= 1 places from the first row and from the last. The
+     second follows from r, unless the kernel is so wide that that would cancel. */
+  Vector afterFirst[GROUP], beforeLast[GROUP];
 } State;
 
 /* Takes the rows begin .. end - 1, counted along the pass. Unless one of them is near an end, the
@@ -32,10 +35,11 @@ SPECIALISED void Advance(const CompactRule *rule, CompactPass pass, ptrdiff_t be
 
     FOR_EACH_IN_GROUP (g) {
       if (s->finishes) {
-        Vector swept = AT(pass.swept + at, s->first + g);
+        const Vector swept = AT(pass.swept + at, s->first + g);
+        Vector       change = swept - s->swept[g];
 
-        if (nearEnd) swept += fromEnd * s->lack[g];
-        s->level[g] = (swept - s->swept[g]) + d * s->level[g];
+        if (nearEnd) change += fromEnd * s->lack[g];
+        s->level[g] = change + d * s->level[g];
         s->swept[g] = swept;
       }
       if (s->starts) {
@@ -43,7 +47,8 @@ SPECIALISED void Advance(const CompactRule *rule, CompactPass pass, ptrdiff_t be
 
         if (s->finishes) v += s->level[g];
         s->onward[g] = (v - s->v[g]) + d * s->onward[g];
-        if (nearEnd) s->back[g] -= fromStart * (v - s->v[g]);
+        if (nearEnd) s->afterFirst[g] += fromStart * v;
+        if (s->wide) s->beforeLast[g] += fromEnd * s->v[g];
         s->v[g] = v;
       }
       AT(pass.swept + at, s->first + g) = s->starts ? s->onward[g] : s->level[g];
@@ -52,45 +57,54 @@ SPECIALISED void Advance(const CompactRule *rule, CompactPass pass, ptrdiff_t be
 }
 
 /* The recurrences start as if v were constant before the tile. */
-SPECIALISED void PassGroup(const CompactRule *rule, CompactPass pass, int first, bool finishes,
-                           bool starts)
+SPECIALISED void PassGroup(const CompactRule *rule, CompactPass pass, State s)
 {
   const ptrdiff_t step = InwardStep(pass.from), rows = pass.rows, start = step > 0 ? 0 : rows - 1;
-  const ptrdiff_t near = PetscMin(rule->liveRows + 1, rows),
+  const ptrdiff_t near = s.wide ? rows : PetscMin(rule->liveRows + 1, rows),
                   far = PetscMax(rows - rule->liveRows, near);
-  const double across = rule->decayTo[rows - 1], weight = starts ? rule->weight[pass.level + 1] : 0;
+  const double across = rule->decayTo[rows - 1], own = rule->loss / rule->decay;
+  const double weight = s.starts ? rule->weight[pass.level + 1] : 0;
   Row *const   before = pass.swept + start - step, *after = pass.swept + start + rows * step;
-  State        s = {.first = first, .finishes = finishes, .starts = starts};
 
   FOR_EACH_IN_GROUP (g) {
-    if (finishes) {
-      s.lack[g] = AT(pass.lack, first + g);
-      s.swept[g] = AT(pass.swept + start, first + g) + across * s.lack[g];
-      s.level[g] = AT(pass.start, first + g);
+    const int lanes = s.first + g;
+
+    if (s.finishes) {
+      s.lack[g] = rule->loss * AT(pass.lack, lanes);
+      s.swept[g] = AT(pass.swept + start, lanes);
+      s.level[g] = AT(pass.start, lanes);
     }
-    AT(before, first + g) = s.v[g] = s.level[g] + weight * AT(pass.u + start, first + g);
-    AT(pass.swept + start, first + g) = starts ? s.onward[g] : s.level[g];
+    AT(before, lanes) = s.v[g] = s.level[g] + weight * AT(pass.u + start, lanes);
+    AT(pass.swept + start, lanes) = s.starts ? s.onward[g] : s.level[g];
   }
   Advance(rule, pass, 1, near, true, &s);
-  Advance(rule, pass, near, far, false, &s);
-  Advance(rule, pass, far, rows, true, &s);
-  if (!starts) return;
+  if (!s.wide) Advance(rule, pass, near, far, false, &s);
+  if (!s.wide) Advance(rule, pass, far, rows, true, &s);
+  if (!s.starts) return;
   FOR_EACH_IN_GROUP (g) {
-    const Vector atStart = AT(before, first + g), atEnd = s.v[g];
-    const double own = 1 / rule->decay;
+    const int    lanes = s.first + g;
+    const Vector atStart = AT(before, lanes), atEnd = AT(after, lanes) = s.v[g];
 
-    AT(after, first + g) = atEnd;
-    AT(pass.out[!pass.from], first + g) = own * atEnd - (s.onward[g] + across * atStart);
-    AT(pass.out[pass.from], first + g) = own * atStart - (s.back[g] + across * atEnd);
+    AT(before - step, lanes) = rule->loss * s.afterFirst[g];
+    AT(after + step, lanes) =
+        s.wide ? rule->loss * s.beforeLast[g] : atEnd - (s.onward[g] + across * atStart);
+    AT(pass.out[pass.from], lanes) = AT(before - step, lanes) + own * atStart;
+    AT(pass.out[!pass.from], lanes) = AT(after + step, lanes) + own * atEnd;
   }
 }
 
 static void Pass(const CompactRule *rule, CompactPass pass)
 {
+  const bool finishes = pass.level > 0;
+
   for (int first = 0; first < VECTORS; first += GROUP)
-    if (pass.level == 0) PassGroup(rule, pass, first, false, true);
-    else if (pass.level < rule->order) PassGroup(rule, pass, first, true, true);
-    else PassGroup(rule, pass, first, true, false);
+    if (pass.level == rule->order) PassGroup(rule, pass, (State){.first = first, .finishes = true});
+    else if (rule->wide)
+      PassGroup(rule, pass,
+                (State){.first = first, .finishes = finishes, .starts = true, .wide = true});
+    else if (finishes)
+      PassGroup(rule, pass, (State){.first = first, .finishes = true, .starts = true});
+    else PassGroup(rule, pass, (State){.first = first, .starts = true});
 }
 
 extern const CompactKernels FOR_THIS_ISA(compact);

@@ -78,70 +78,60 @@ static void Finish(const OneSidedRule *rule, SweepArrays arrays)
   }
 }
 
-/* w is centred on the point. A symmetric stencil has been divided by its centre. */
-SPECIALISED Vector Source(const TwoSidedRow *c, const Vector *w, bool symmetric)
+/* w is centred on the point. */
+SPECIALISED Vector Source(const TwoSidedRow *c, const Vector *w)
 {
   const double *stencil = c->stencil + GHOSTS;
 
-  if (symmetric)
-    return w[0] + stencil[1] * (w[-1] + w[1]) + stencil[2] * (w[-2] + w[2]) +
-           stencil[3] * (w[-3] + w[3]);
   return stencil[-3] * w[-3] + stencil[-2] * w[-2] + stencil[-1] * w[-1] + stencil[0] * w[0] +
          stencil[1] * w[1] + stencil[2] * w[2] + stencil[3] * w[3];
 }
 
 /* Stores b_i = s t_i + keep (v_i - d v_(i+1)), so that w_i = d w_(i+1) + b_i no longer needs v. */
 SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out,
-                              Row *toLow, Row *toHigh, int first, bool uniform, bool keep)
+                              Row *toLow, Row *toHigh, int first, bool keep)
 {
   const TwoSidedRow *table = rule->row;
-  const double      *gather = rule->gather, centre = uniform ? table->stencil[GHOSTS] : 1;
-  TwoSidedRow        c = table[0];
+  const double      *gather = rule->gather;
   Vector             window[GROUP][WIDTH], t[GROUP] = {{0}}, low[GROUP] = {{0}};
 
-  for (int j = 1; j <= GHOSTS; j++) c.stencil[GHOSTS + j] /= centre;
   FOR_EACH_IN_GROUP (v)
     for (int j = 0; j < WIDTH; j++) window[v][j] = AT(in + PetscMax(j - 1, 0) - GHOSTS, first + v);
 #pragma GCC unroll 6
   for (PetscInt i = 0; i < rows; i++) {
-    const double share = gather[i];
+    const double      share = gather[i];
+    const TwoSidedRow c = table[i];
 
-    if (!uniform) c = table[i];
     FOR_EACH_IN_GROUP (v) {
       const Vector *w = window[v] + GHOSTS;
 
       Slide(WIDTH, window[v], AT(in + i + GHOSTS, first + v));
-      const Vector m = Source(&c, w, uniform);
+      const Vector m = Source(&c, w);
       t[v] = m + c.carry * t[v];
       low[v] += share * m;
-      if (keep) AT(out + i, first + v) = centre * t[v] + (w[0] - c.decay * w[1]);
-      else AT(out + i, first + v) = centre * t[v];
+      if (keep) AT(out + i, first + v) = t[v] + (w[0] - c.decay * w[1]);
+      else AT(out + i, first + v) = t[v];
     }
   }
   FOR_EACH_IN_GROUP (v) {
     AT(out + rows - 1, first + v) = window[v][GHOSTS];
-    AT(toLow, first + v) = centre * low[v];
-    AT(toHigh, first + v) = t[v] * (centre / c.scale);
+    AT(toLow, first + v) = low[v];
+    AT(toHigh, first + v) = t[v] * (1 / table[rows - 1].scale);
   }
 }
 
 static void Forward(const TwoSidedRule *rule, PetscInt rows, const Row *in, Row *out, Row *toLow,
                     Row *toHigh)
 {
-  const bool uniform = rule->uniform, keep = rule->keep != 0;
-
   for (int first = 0; first < VECTORS; first += GROUP)
-    if (uniform && keep) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, true);
-    else if (uniform) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true, false);
-    else if (keep) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false, true);
-    else ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false, false);
+    if (rule->keep != 0) ForwardGroup(rule, rows, in, out, toLow, toHigh, first, true);
+    else ForwardGroup(rule, rows, in, out, toLow, toHigh, first, false);
 }
 
 SPECIALISED void BackwardRows(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow,
                               const Row *last, const Row *addend, Row *level)
 {
   const TwoSidedRow *table = rule->row;
-  const ptrdiff_t    tableStep = !rule->uniform;
   const double      *spread = rule->spread;
   const Row          carry = *fromLow;
   Vector             w[VECTORS];
@@ -152,7 +142,7 @@ SPECIALISED void BackwardRows(const TwoSidedRule *rule, PetscInt rows, const Row
     else AT(level + rows - 1, v) = w[v];
   }
   for (PetscInt i = rows - 2; i >= 0; i--) {
-    const double decay = table[i * tableStep].decay, share = spread[i];
+    const double decay = table[i].decay, share = spread[i];
 
     FOR_EACH_VECTOR (v) {
       w[v] = (AT(level + i, v) + share * AT(&carry, v)) + decay * w[v];

@@ -128,7 +128,9 @@ static PetscErrorCode SetDifferences(const Wall *wall, int d, double alpha)
     PetscCall(PetscArraycpy(list[n], list[normal && !isSlope ? n - 2 : n - 1], DIFFERENCE_POINTS));
     MultiplyPolynomial(DIFFERENCE_POINTS, list[n], isSlope ? 2 : 3, isSlope ? slope : equation);
   }
-  PetscCall(DifferencesSet(&wall->net->along[d], &axis->line, alpha,
+  /* A flow's alpha may lie far beyond what the grid resolves. */
+  const double leastSpacing = NormalSecond(wall) && !axis->line.x ? 0 : axis->line.finestSpacing;
+  PetscCall(DifferencesSet(&wall->net->along[d], &axis->line, alpha, leastSpacing,
                            normal ? LineFromEnd(&axis->line, wall->side->end, 0) : axis->first,
                            normal ? 1 : axis->rows, operators, list));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -138,7 +140,7 @@ static PetscErrorCode SetDifferences(const Wall *wall, int d, double alpha)
 static double NetAlpha(const Wall *wall, int d)
 {
   const double first = wall->box->choices->of[FIRST][d].alpha,
-               second = wall->box->choices->of[SECOND][d].alpha;
+               second = wall->box->choices->of[SECOND][d].wallAlpha;
 
   if (second > 0) return wall->conditions.v[d] != 0 ? fmin(first, second) : second;
   return first > 0 ? first : wall->box->choices->of[FIRST][wall->side->direction].alpha;

@@ -61,7 +61,7 @@ static void FadeDivergentConditions(const Wall *wall)
 {
   const PetscInt  lines = wall->side->lines;
   const ptrdiff_t end = ConditionStart(wall, wall->conditions.count);
-  const double    unit = 1 / HighestChoice(wall)->beta;
+  const double    unit = 1 / HighestChoice(wall)->wallBeta;
 
   for (PetscInt l = 0; l < lines; l++) {
     const double trust = JetConvergence(ConditionJets(wall, 1) + l, lines, unit);

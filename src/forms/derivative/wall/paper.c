@@ -84,7 +84,7 @@ static PetscErrorCode SetIfSmooth(const Wall *wall, const Step *step, double len
 /* A window twice as long has far less round-off, where g is smooth enough for it. */
 PetscErrorCode RefineWaveConditions(const Wall *wall, const Step *step)
 {
-  const double alpha = NormalChoice(wall, SECOND)->alpha;
+  const double alpha = NormalChoice(wall, SECOND)->wallAlpha;
   const double length = fmax(step->dt, 1 / (alpha * wall->box->equation->structure.waveSpeed));
 
   PetscFunctionBegin;

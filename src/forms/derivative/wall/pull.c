@@ -29,7 +29,7 @@ enum {
 
 static double WidestKernel(const Wall *wall)
 {
-  return fmin(NormalChoice(wall, FIRST)->alpha, NormalChoice(wall, SECOND)->alpha);
+  return fmin(NormalChoice(wall, FIRST)->alpha, NormalChoice(wall, SECOND)->wallAlpha);
 }
 
 /* 0 if there is nothing to outweigh. A fit with only one condition is wider, and its tail too. */
@@ -88,7 +88,7 @@ static PetscErrorCode Pull(const Wall *wall, View u)
   for (PetscInt l = 0; l < side->lines; l++) {
     const double speed = side->inflow[l], peclet = speed * side->axis->line.length / second->bound;
     const double pull =
-        tail * first->bound * first->alpha / (speed + second->bound * second->alpha);
+        tail * first->bound * first->alpha / (speed + second->bound * second->wallAlpha);
 
     if (peclet > leastPeclet)
       side->trace.given[l] += fmax(0, fmin(peclet / leastPeclet - 1, 1) * pull - side->a) * jump[l];

@@ -91,12 +91,12 @@ PetscErrorCode WallDestroy(Wall **handle)
 static double Drift(const Wall *wall)
 {
   return wall->conditions.v[wall->side->direction] * InwardStep(wall->side->end) /
-         (wall->conditions.q * NormalChoice(wall, SECOND)->alpha);
+         (wall->conditions.q * NormalChoice(wall, SECOND)->wallAlpha);
 }
 
 static double KernelWidths(const Wall *wall)
 {
-  return NormalChoice(wall, SECOND)->alpha * wall->side->axis->line.length;
+  return NormalChoice(wall, SECOND)->wallAlpha * wall->side->axis->line.length;
 }
 
 static void Lump(Conditions *conditions, int count)
@@ -123,8 +123,8 @@ static bool HasConditionOne(const Wall *wall)
 static bool IsSweptAlong(const Wall *wall)
 {
   const Choice *second = NormalChoice(wall, SECOND);
-  const bool    delicate = KernelWidths(wall) < widthsForSweep || wall->side->a > second->alpha;
-  const double  bearable = delicate ? 0 : second->bound * second->alpha / 2;
+  const bool    delicate = KernelWidths(wall) < widthsForSweep || wall->side->a > second->wallAlpha;
+  const double  bearable = delicate ? 0 : second->bound * second->wallAlpha / 2;
   bool          swept = false;
 
   for (int d = 0; d < AXES; d++)
@@ -215,7 +215,7 @@ PetscErrorCode WallPlan(Wall *wall, const Stage *stage)
   PetscCheck(wall->conditions.count <= MostConditions(wall), PETSC_COMM_SELF, PETSC_ERR_PLIB,
              "A wall has no room for its conditions");
   for (int kind = FIRST; kind < KINDS; kind++) {
-    const double alpha = NormalChoice(wall, kind)->alpha;
+    const double alpha = NormalChoice(wall, kind)->wallAlpha;
 
     if (alpha == wall->plannedAlpha[kind] && previous == wall->closure[FIRST] &&
         before.lumped == wall->conditions.lumped && before.count == wall->conditions.count)
