@@ -227,6 +227,12 @@ MOLT_EXTERN PetscErrorCode MoltSetSteady(Molt molt, PetscInt field, MoltTerm ter
    (MOLT_TERM_DIFFUSION). With PETSC_DECIDE, the default, Molt finds it at each step. */
 MOLT_EXTERN PetscErrorCode MoltSetBound(Molt molt, PetscInt field, MoltTerm term, PetscReal bound);
 
+/* Promises that the field's values stay in [least, most]; either may be infinite, as both are at
+   first. No source, flux or coefficient is then called outside that range, and each step ends in
+   it. Initial or Dirichlet data outside it is an error. */
+MOLT_EXTERN PetscErrorCode MoltSetValueBounds(Molt molt, PetscInt field, PetscReal least,
+                                              PetscReal most);
+
 /* ---- Boundaries: a side starts as Dirichlet with g = 0, or as a mirrored DMDA's zero slope ----
  */
 

@@ -14,10 +14,11 @@ typedef struct {
 } Places;
 
 /* Where samples go: jets[r * count + place] and, if they are wanted, each place's value at the
-   step's end and whether it was smooth. */
+   step's end, whether it was smooth, and the range of its samples. */
 typedef struct {
   double *jets, *last;
   bool   *smooth;
+  Range  *seen;
 } Samples;
 
 /* Before each batch, *side is set to the side that it lies on, unless side is NULL. */
@@ -40,6 +41,7 @@ typedef struct {
   bool     atStageTimes; /* as in the paper, in place of values consistent with the stages */
   double  *jets;         /* NULL if the data is constant */
   double  *forcingJets;  /* of B s, if the stages must allow for its lag */
+  Range   *seen;         /* over the step, if the data is watched and not constant */
   double  *given;        /* g at the current stage */
 } Trace;
 
@@ -56,6 +58,12 @@ PetscErrorCode TraceReset(Trace *trace);
    smooth jet exactly to its last value. */
 PetscErrorCode TraceSample(Trace *trace, const Step *step, bool lands, double last[],
                            bool smooth[]);
+
+/* Makes TraceRange() work from the next sampling on. */
+PetscErrorCode TraceWatch(Trace *trace);
+
+/* The range of the step's samples at a place. Unlike a jet, they never overshoot. */
+Range TraceRange(const Trace *trace, PetscInt place);
 
 void TraceEnterStage(Trace *trace, const Stage *stage);
 

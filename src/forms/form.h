@@ -5,7 +5,9 @@
 
 #include "forms/alpha.h"
 
-typedef struct Scheme Scheme;
+typedef struct Scheme  Scheme;
+typedef struct Barrier Barrier;
+typedef struct Kept    Kept;
 
 typedef enum {
   STANDS,
@@ -27,8 +29,14 @@ typedef struct {
                              double rhs[]);
   /* Optional. Whether the attempt must be made again. */
   Verdict (*judge)(Scheme *scheme);
-  /* Optional. Has the last word on the result of a step. */
-  PetscErrorCode (*accept)(Scheme *scheme, const double start[], double state[]);
+  /* Optional. Finishes the result of a step, before it is kept in range (keep.h). */
+  PetscErrorCode (*accept)(Scheme *scheme, double state[]);
+  /* Optional. Whether a field's mass must stay as it is; each node's volume times its capacity; and
+     the rates for a barrier, if the terms and the sides alone do not tell them. */
+  PetscErrorCode (*findClosed)(const Scheme *scheme, PetscInt field, bool *closed);
+  void (*capacities)(const Scheme *scheme, double volumes[]);
+  PetscErrorCode (*testBarrier)(Barrier *barrier, double time);
+  bool keepsEverySign; /* even where nothing would amplify an undershoot */
   /* Optional. Each node's volume, if that is not the trapezoid rule's. */
   void (*weigh)(const Scheme *scheme, double volumes[]);
   /* Optional. Zeroes the entries of nodes outside the domain. */
@@ -48,6 +56,14 @@ struct Scheme {
   Choices        *choices;
   Work            work;
   bool            warned;
+
+  /* For keep.h. */
+  Range  *presumed; /* by field */
+  Kept   *kept;     /* by field */
+  double *batch;    /* all fields at a batch of points */
+  Work    spare;    /* for the masses, where a barrier needs `work` */
+  bool    adjusted; /* the latest step's result, after the integrator */
+  bool    warnedOfBounds;
 };
 
 /* The derivative form, on a box and inside a level set, and the residual form. */
@@ -59,6 +75,9 @@ const FormType *ChooseForm(const Problem *problem, bool isImplicit, const char *
 /* The scheme has its problem and its grid. Collective. */
 PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form);
 PetscErrorCode SchemeReset(Scheme *scheme);
+
+/* Each node's volume, for all fields, and zero outside the domain. */
+void SchemeVolumes(const Scheme *scheme, double volumes[]);
 
 /* The sum that an equation's terms add to. A wave's u_t is its rate field: this adds that, and
    gives the sum for the rate field's own rate. */

@@ -1,5 +1,5 @@
 /* What the forms share. */
-#include "forms/form.h"
+#include "forms/keep.h"
 
 static PetscErrorCode CheckWaves(const Problem *problem, const Equation *equation)
 {
@@ -31,6 +31,7 @@ PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form)
   }
   scheme->form = form;
   PetscCall(form->create(scheme));
+  PetscCall(KeepSetUp(scheme));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -41,9 +42,40 @@ PetscErrorCode SchemeReset(Scheme *scheme)
   for (PetscInt f = 0; scheme->equations && f < scheme->problem->dof; f++)
     PetscCall(EquationReset(&scheme->equations[f]));
   PetscCall(PetscFree2(scheme->equations, scheme->choices));
+  PetscCall(PetscFree3(scheme->presumed, scheme->kept, scheme->batch));
   PetscCall(PetscFree(scheme->work.values));
+  PetscCall(PetscFree(scheme->spare.values));
   *scheme = (Scheme){.problem = scheme->problem, .grid = scheme->grid, .warned = scheme->warned};
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The trapezoid rule's weight. */
+static double Width(const Line *line, PetscInt i)
+{
+  const bool first = !line->periodic && i == 0, last = !line->periodic && i == line->count - 1;
+
+  return (LinePoint(line, i + !last) - LinePoint(line, i - !first)) / 2;
+}
+
+/* Each axis copies the block that those before it have filled, once for each of its rows. */
+static void WeighByTrapezoids(const Grid *grid, double volumes[])
+{
+  ptrdiff_t block = grid->dof;
+
+  for (PetscInt f = 0; f < grid->dof; f++) volumes[f] = 1;
+  for (const Axis *axis = grid->axis; axis < grid->axis + grid->dim; block *= axis++->rows)
+    for (PetscInt row = axis->rows - 1; row >= 0; row--) {
+      const double width = Width(&axis->line, axis->first + row);
+
+      for (ptrdiff_t i = 0; i < block; i++) volumes[row * block + i] = width * volumes[i];
+    }
+}
+
+void SchemeVolumes(const Scheme *scheme, double volumes[])
+{
+  if (scheme->form->weigh) scheme->form->weigh(scheme, volumes);
+  else WeighByTrapezoids(scheme->grid, volumes);
+  if (scheme->form->mask) scheme->form->mask(scheme, volumes);
 }
 
 Sum StartSum(const Evaluation *at, double rhs[])

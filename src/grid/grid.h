@@ -157,6 +157,20 @@ static inline bool AxisOwnsEnd(const Axis *axis, int end)
   return !axis->line.periodic && axis->rank == AxisEndRank(axis, end);
 }
 
+static inline Range NoValues(void)
+{
+  const Range range = {.least = INFINITY, .most = -INFINITY};
+
+  return range;
+}
+
+static inline Range RangeUnion(Range a, Range b)
+{
+  const Range range = {.least = fmin(a.least, b.least), .most = fmax(a.most, b.most)};
+
+  return range;
+}
+
 static inline double Largest(Range range)
 {
   return fmax(-range.least, range.most);

@@ -1,4 +1,5 @@
 #include "problem/handle.h"
+#include "problem/promise.h"
 
 PetscClassId moltClassId;
 
@@ -20,9 +21,12 @@ PetscErrorCode ProblemSetUp(Molt molt, DM da)
   problem->da = da;
   PetscCall(DMDAGetInfo(da, &problem->dim, NULL, NULL, NULL, NULL, NULL, NULL, &problem->dof, NULL,
                         &ends[0], &ends[1], &ends[2], NULL));
-  PetscCall(PetscCalloc1(problem->dof, &problem->fields));
+  PetscCall(PetscCalloc3(problem->dof, &problem->fields, problem->dof, &problem->promised,
+                         POINT_BATCH * problem->dof, &problem->inside));
   for (Field *field = problem->fields; field < problem->fields + problem->dof; field++) {
     field->dim = problem->dim;
+    field->promised = problem->promised + (field - problem->fields);
+    *field->promised = AllValues();
     field->bound[FIRST] = field->bound[SECOND] = PETSC_DECIDE;
     for (int side = 0; side <= CURVED_SIDE; side++)
       field->boundary[side] = (Boundary){.type = FirstCondition(ends[side / 2]), .robin = {1, 1}};
@@ -34,7 +38,7 @@ PetscErrorCode ProblemSetUp(Molt molt, DM da)
 PetscErrorCode ProblemReset(Problem *problem)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree(problem->fields));
+  PetscCall(PetscFree3(problem->fields, problem->promised, problem->inside));
   PetscCall(DMDestroy(&problem->da));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -107,8 +111,10 @@ PetscErrorCode MakeCoefficient(Molt molt, MoltSourceFn *function, PetscInt depen
   PetscCheck(!(dependsOn & ~(MOLT_DEPENDS_ON_X | MOLT_DEPENDS_ON_T | MOLT_DEPENDS_ON_U)),
              MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
              "What a coefficient depends on must be a sum of MOLT_DEPENDS_ON_X, _T and _U");
-  *coefficient =
-      (Coefficient){.function = function, .ctx = ctx, .dependsOn = function ? dependsOn : 0};
+  *coefficient = (Coefficient){.function = function,
+                               .ctx = ctx,
+                               .dependsOn = function ? dependsOn : 0,
+                               .problem = &molt->problem};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

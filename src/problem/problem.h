@@ -11,6 +11,8 @@ enum {
   NO_FIELD = -1
 };
 
+typedef struct Problem Problem;
+
 typedef struct {
   MoltStateFn *function;
   void        *ctx;
@@ -18,11 +20,12 @@ typedef struct {
 
 /* A function of position, time and all fields; or without one, a constant. */
 typedef struct {
-  MoltSourceFn *function;
-  void         *ctx;
-  PetscInt      dependsOn;
-  double        constant;
-  bool          isSmooth; /* so no jump is looked for */
+  MoltSourceFn  *function;
+  void          *ctx;
+  PetscInt       dependsOn;
+  double         constant;
+  bool           isSmooth; /* so no jump is looked for */
+  const Problem *problem;  /* whose promises hold for u */
 } Coefficient;
 
 static inline bool IsGiven(Coefficient coefficient)
@@ -63,6 +66,7 @@ typedef struct {
   Term    *terms;
   Boundary boundary[SIDES + 1]; /* the last is CURVED_SIDE */
   double   bound[KINDS];        /* negative: found at each step */
+  Range   *promised;            /* its entry in the problem's */
   bool     steadyVelocity, steadyForcing;
 } Field;
 
@@ -87,17 +91,19 @@ typedef struct {
   unsigned boundary; /* of a side's condition; these count for the scheme too */
 } Edits;
 
-typedef struct {
+struct Problem {
   MPI_Comm            comm;
   DM                  da;
   PetscInt            dim, dof;
   Field              *fields;
+  Range              *promised; /* by field: the values that the user says it stays between */
+  double             *inside;   /* scratch: all fields at a batch of points, brought into those */
   PointFunction       levelSet;
   MoltCoordinatesType coordinates;
   char *const        *prefix; /* of the options */
   Settings            settings;
   Edits               edits;
-} Problem;
+};
 
 /* A problem with no terms. It keeps a reference to the DMDA. */
 PetscErrorCode ProblemSetUp(Molt molt, DM da);

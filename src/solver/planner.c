@@ -176,6 +176,7 @@ PetscErrorCode PlannerBegin(Planner *planner, const Request *request, Vec u)
   PetscCall(SetStep(planner, request, u));
   const Stage first = StageOf(&planner->step, 0, request->time);
   PetscCall(VecGetArrayRead(u, &state));
+  PetscCall(PresumeRanges(&planner->scheme, &planner->step, state));
   PetscCall(planner->scheme.form->begin(&planner->scheme, &first, state));
   PetscCall(VecRestoreArrayRead(u, &state));
   planner->planned = true;
@@ -202,10 +203,9 @@ PetscErrorCode PlannerAccept(Planner *planner, Vec start, Vec u)
   double       *after;
 
   PetscFunctionBegin;
-  if (!planner->scheme.form->accept) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(start, &before));
   PetscCall(VecGetArray(u, &after));
-  PetscCall(planner->scheme.form->accept(&planner->scheme, before, after));
+  PetscCall(Keep(&planner->scheme, &planner->step, before, after));
   PetscCall(VecRestoreArray(u, &after));
   PetscCall(VecRestoreArrayRead(start, &before));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,7 +3,7 @@
 #ifndef MOLT_SOLVER_PLANNER_H
 #define MOLT_SOLVER_PLANNER_H
 
-#include "forms/form.h"
+#include "forms/keep.h"
 #include "problem/handle.h"
 
 /* The step that an evaluation belongs to. */

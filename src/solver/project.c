@@ -57,14 +57,6 @@ PetscErrorCode MoltGetMask(Molt molt, Vec mask)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The trapezoid rule's weight. */
-static double Width(const Line *line, PetscInt i)
-{
-  const bool first = !line->periodic && i == 0, last = !line->periodic && i == line->count - 1;
-
-  return (LinePoint(line, i + !last) - LinePoint(line, i - !first)) / 2;
-}
-
 PetscErrorCode MoltGetVolumes(Molt molt, Vec volumes)
 {
   double *values;
@@ -73,17 +65,8 @@ PetscErrorCode MoltGetVolumes(Molt molt, Vec volumes)
   PetscCall(CheckMolt(molt));
   PetscCall(CheckGlobalVector(molt, volumes));
   PetscCall(PlannerUpdateScheme(molt->planner));
-  const Scheme *scheme = &molt->planner->scheme;
-  const Grid   *grid = scheme->grid;
   PetscCall(VecGetArray(volumes, &values));
-  if (scheme->form->weigh) scheme->form->weigh(scheme, values);
-  else
-    for (PetscInt i = 0; i < grid->points * grid->dof; i++) {
-      values[i] = 1;
-      for (const Axis *axis = grid->axis; axis < grid->axis + grid->dim; axis++)
-        values[i] *= Width(&axis->line, axis->first + i / grid->dof / axis->inner % axis->rows);
-    }
+  SchemeVolumes(&molt->planner->scheme, values);
   PetscCall(VecRestoreArray(volumes, &values));
-  PetscCall(ZeroOutside(molt, volumes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -47,7 +47,7 @@ static PetscErrorCode RollBack(TS ts)
 }
 
 /* Some methods take their first stage from the last step, whose kernels suit only its own dt.
-   The residual form may have changed that step's result, too. */
+   That step's result may have been adjusted, too. */
 static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
 {
   Planner *planner = watch->molt->planner;
@@ -56,7 +56,7 @@ static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
   PetscFunctionBegin;
   if (strcmp(method->type, TSRK) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (same) PetscCall(PlannerUpdate(planner, method));
-  same &= planner->generation == watch->past.generation && planner->scheme.form != &residualForm;
+  same &= planner->generation == watch->past.generation && !planner->scheme.adjusted;
   if (!same) PetscCall(TSRestartStep(watch->ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 /* What a Molt says of itself. */
 #include "forms/residual/residual.h"
 #include "operator/shell.h"
+#include "problem/promise.h"
 #include "solver/planner.h"
 
 static const char *const coordinatesNames[] = {"Cartesian", "cylindrical", "polar", "spherical"};
@@ -55,6 +56,10 @@ static PetscErrorCode ViewField(const Planner *planner, PetscInt field, PetscVie
   if (rateOf != NO_FIELD)
     PetscCall(PetscViewerASCIIPrintf(viewer, "u_t of field %d\n", (int)rateOf));
   PetscCall(ViewTerms(&problem->fields[field], viewer));
+  if (IsBounded(problem->promised[field]))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "promised bounds [%g, %g]\n",
+                                     problem->promised[field].least,
+                                     problem->promised[field].most));
   for (int side = 0; side < 2 * problem->dim && rateOf == NO_FIELD; side++)
     PetscCall(ViewBoundary(planner, field, side, viewer));
   if (problem->levelSet.function && planner->scheme.form == &residualForm)

@@ -4,11 +4,6 @@
 /* Data this near to u, as a share of max |u|, does not change the gradient when it is imposed. */
 static const double alreadyImposed = 1e-9;
 
-static Range RangeUnion(Range a, Range b)
-{
-  return (Range){fmin(a.least, b.least), fmax(a.most, b.most)};
-}
-
 static PetscErrorCode FindValues(const Evaluation *at)
 {
   const Grid *grid = at->equation->grid;

@@ -1,23 +1,38 @@
 /* div(A grad u) + lap g(u). A constant q joins g as the Laplacian of one potential. */
+#include "problem/promise.h"
 #include "terms/slope.h"
 
-/* Data this little below zero, as a share of its maximum, counts as an undershoot. */
-static const double undershoot = 0.02;
+/* Data this near to zero, as a share of its maximum, counts as reaching it. */
+static const double nearZero = 0.02;
 
-/* g is degenerate if its slope at zero is below this share of its greatest. */
+/* g is degenerate if its slope there is below this share of its greatest. */
 static const double degenerate = 0.03;
 
-/* How far g may fall, as a share of its greatest slope: over the initial values by round-off alone,
-   and later a little more, since Molt's own overshoots may leave the range that g was meant for. */
-static const double mostFallAtStart = 1e-6, mostFallLater = 0.05;
+/* How far g may fall, as a share of its greatest slope, by round-off. */
+static const double mostFall = 1e-6;
+
+/* The share of the values' range that may be Molt's own overshoot, at either end. */
+static const double mostOvershoot = 0.1;
+
+/* Each narrows the search for the end of g's domain 32 times. */
+enum {
+  ZOOMS = 4
+};
 
 typedef struct {
   Term          base;
   double        q;
   StateFunction g;
   Coefficient   scalar, entry[AXES][AXES];
-  double        refill; /* the diffusivity of an undershoot, where g is degenerate */
+  const Range  *promised;
+  Range         trusted; /* g is continued beyond it */
 } Diffusion;
+
+/* q + g' between increasing values. It is finite and not negative in [first, end). */
+typedef struct {
+  double u[SLOPE_SAMPLES + 1], slope[SLOPE_SAMPLES], most;
+  int    first, end;
+} Slopes;
 
 static bool HasEntries(const Diffusion *diffusion)
 {
@@ -40,14 +55,14 @@ static double JoinedQ(const Diffusion *diffusion)
 /* q u + g(u). ctx is the Diffusion. */
 static PetscErrorCode Potential(PetscInt n, const PetscScalar u[], PetscScalar value[], void *ctx)
 {
-  const Diffusion *diffusion = (const Diffusion *)ctx;
-  const double     q = JoinedQ(diffusion), refill = diffusion->refill;
-  double           held[POINT_BATCH] = {0};
+  const Diffusion    *diffusion = (const Diffusion *)ctx;
+  const double        q = JoinedQ(diffusion);
+  const Continued     continued = {diffusion->g, &diffusion->trusted};
+  const StateFunction g = ContinuedFunction(&continued);
 
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < n; i++) held[i] = refill > 0 && u[i] < 0 ? 0 : u[i];
-  PetscCall(diffusion->g.function(n, held, value, diffusion->g.ctx));
-  for (PetscInt i = 0; i < n; i++) value[i] += q * held[i] + refill * (u[i] - held[i]);
+  PetscCall(g.function(n, u, value, g.ctx));
+  for (PetscInt i = 0; i < n && q != 0; i++) value[i] += q * u[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,50 +105,99 @@ static Description Describe(Term *term, const Field *field, Structure *structure
   return (Description){"nonlinear diffusion", always | IN_DERIVATIVE_FORM};
 }
 
-/* Sets the bound on q + g' over the values, and gives q + g' at the least of them. */
-static PetscErrorCode FindSlopes(Diffusion *diffusion, const Evaluation *at, Range values,
-                                 double *first)
+static bool Rises(const Slopes *slopes, int s)
 {
-  const Grid  *grid = at->equation->grid;
-  const bool   isStart = at->stage->step->number == 0 && at->stage->index == 0;
-  const double q = JoinedQ(diffusion);
-  double       u[SLOPE_SAMPLES + 1], slopes[SLOPE_SAMPLES];
+  return isfinite(slopes->slope[s]) && slopes->slope[s] >= -mostFall * slopes->most;
+}
+
+/* The run of good slopes is the one with the greatest; it is empty if there is none. */
+static PetscErrorCode FindSlopes(const Diffusion *diffusion, Range values, Slopes *slopes)
+{
+  const Continued promised = {diffusion->g, diffusion->promised};
+  int             steepest = 0;
 
   PetscFunctionBegin;
-  PetscCall(SampleSlopes(diffusion->g, values, u, slopes));
-  const double most = fmax(q + LocalRange(grid, SLOPE_SAMPLES, ArrayView(slopes)).most, 0);
-  PetscCheck(isfinite(most), grid->comm, PETSC_ERR_FP,
-             "The nonlinear diffusion g(u) is NaN or Inf for some u between %g and %g", u[0],
-             u[SLOPE_SAMPLES]);
-  for (int s = 0; s < SLOPE_SAMPLES; s++)
-    PetscCheck(q + slopes[s] >= -(isStart ? mostFallAtStart : mostFallLater) * most, grid->comm,
-               PETSC_ERR_ARG_OUTOFRANGE,
-               "The nonlinear diffusion g(u) is decreasing near u = %g, with slope %g: diffusion "
-               "would run backward",
-               u[s], slopes[s]);
-  *first = q + slopes[0];
-  diffusion->base.diffusivity = most;
+  PetscCall(SampleSlopes(ContinuedFunction(&promised), values, slopes->u, slopes->slope));
+  slopes->most = 0;
+  for (int s = 0; s < SLOPE_SAMPLES; s++) {
+    slopes->slope[s] += JoinedQ(diffusion);
+    if (isfinite(slopes->slope[s]) && slopes->slope[s] >= slopes->most)
+      slopes->most = slopes->slope[steepest = s];
+  }
+  slopes->first = slopes->end = steepest;
+  while (slopes->end < SLOPE_SAMPLES && Rises(slopes, slopes->end)) slopes->end++;
+  while (slopes->first > 0 && Rises(slopes, slopes->first - 1)) slopes->first--;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The kernel's tail digs a slight dip ahead of a front. If g' vanishes at zero nothing would fill
-   it, so below zero g is replaced by a line as steep as g gets anywhere. */
+/* Where g stops rising, or being defined, at one end of its good run. */
+static PetscErrorCode FindEdge(const Diffusion *diffusion, Slopes slopes, int end, double *edge)
+{
+  PetscFunctionBegin;
+  for (int zoom = 0; zoom <= ZOOMS && slopes.first < slopes.end; zoom++) {
+    const int   s = end == LOW ? slopes.first : slopes.end;
+    const Range around = {slopes.u[PetscMax(s - 1, 0)], slopes.u[PetscMin(s + 1, SLOPE_SAMPLES)]};
+
+    *edge = slopes.u[s];
+    if (zoom < ZOOMS) PetscCall(FindSlopes(diffusion, around, &slopes));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The initial data must all lie where g is good. Later the solution may overshoot that a little,
+   and a stage by any amount. */
+static PetscErrorCode CheckSlopes(const Slopes *slopes, const Evaluation *at)
+{
+  const bool   isStart = at->stage->index == 0, isInitial = isStart && at->stage->step->number == 0;
+  const double share = isInitial ? 0 : isStart ? mostOvershoot : 1;
+  const bool   low = slopes->first > share * SLOPE_SAMPLES;
+  const int    s = low ? slopes->first - 1 : PetscMin(slopes->end, SLOPE_SAMPLES - 1);
+  char         fault[160];
+
+  PetscFunctionBegin;
+  if (!low && SLOPE_SAMPLES - slopes->end <= share * SLOPE_SAMPLES && slopes->first < slopes->end)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  if (isfinite(slopes->slope[s]))
+    snprintf(fault, sizeof fault,
+             "decreasing near u = %g, with slope %g: diffusion would run backward", slopes->u[s],
+             slopes->slope[s]);
+  else
+    snprintf(fault, sizeof fault, "NaN or Inf for some u between %g and %g", slopes->u[0],
+             slopes->u[SLOPE_SAMPLES]);
+  PetscCheck(!isInitial, at->equation->grid->comm,
+             isfinite(slopes->slope[s]) ? PETSC_ERR_ARG_OUTOFRANGE : PETSC_ERR_FP,
+             "The nonlinear diffusion g(u) is %s", fault);
+  SETERRQ(at->equation->grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
+          "By t = %g the solution has gone where g(u) is %s. If the equation keeps it from there, "
+          "promise its bounds",
+          at->stage->time, fault);
+}
+
+/* The kernel's tail digs a slight dip ahead of a front, where g may fall or have no value. So g is
+   trusted only as far as it is good; and if it is degenerate at zero, it is not even asked below.
+ */
 static PetscErrorCode Bound(Term *term, const Evaluation *at)
 {
-  Diffusion  *diffusion = (Diffusion *)term;
-  const Range values = at->equation->values, positive = {0, values.most};
-  double      atLeast = 0;
+  Diffusion *diffusion = (Diffusion *)term;
+  Range     *trusted = &diffusion->trusted, values = at->equation->values;
+  Slopes     slopes;
+  bool       stopsAtZero = false;
 
   PetscFunctionBegin;
   term->diffusivity = diffusion->q;
   if (!diffusion->g.function) PetscFunctionReturn(PETSC_SUCCESS);
-  if (values.least >= -undershoot * values.most && values.least <= 0) {
-    PetscCall(FindSlopes(diffusion, at, positive, &atLeast));
-    diffusion->refill = term->diffusivity;
-    if (atLeast < degenerate * term->diffusivity) PetscFunctionReturn(PETSC_SUCCESS);
+  *trusted = *diffusion->promised;
+  values = (Range){Clipped(values.least, *trusted), Clipped(values.most, *trusted)};
+  if (trusted->least < 0 && trusted->most > 0 && fabs(values.least) <= nearZero * values.most) {
+    PetscCall(FindSlopes(diffusion, (Range){fmax(values.least, 0), values.most}, &slopes));
+    stopsAtZero = slopes.slope[0] < degenerate * slopes.most;
   }
-  diffusion->refill = 0;
-  PetscCall(FindSlopes(diffusion, at, values, &atLeast));
+  if (stopsAtZero) trusted->least = 0;
+  else PetscCall(FindSlopes(diffusion, values, &slopes));
+  PetscCall(CheckSlopes(&slopes, at));
+  if (slopes.first > 0) PetscCall(FindEdge(diffusion, slopes, LOW, &trusted->least));
+  if (slopes.end < SLOPE_SAMPLES) PetscCall(FindEdge(diffusion, slopes, HIGH, &trusted->most));
+  term->diffusivity = slopes.most;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -237,6 +301,7 @@ PetscErrorCode MoltSetNonlinearDiffusion(Molt molt, PetscInt field, MoltStateFn 
   for (; each < end; each++) {
     PetscCall(ObtainTerm(each, &type, &diffusion));
     diffusion->g = (StateFunction){g, ctx};
+    diffusion->promised = each->promised;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

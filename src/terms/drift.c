@@ -1,5 +1,6 @@
 /* div(w u) */
 #include "grid/face.h"
+#include "problem/promise.h"
 #include "terms/term.h"
 
 /* As a share of the greatest speed, one that is round-off. */
@@ -62,8 +63,8 @@ static PetscErrorCode Bound(Term *term, const Evaluation *at)
       const Coefficient along = drift->along[d];
 
       if (!along.function) continue;
-      PetscCall(along.function(batch.count, at->stage->time, batch.x,
-                               at->state + (ptrdiff_t)first * grid->dof, w, along.ctx));
+      PetscCall(EvaluateCoefficient(along, batch.count, at->stage->time, batch.x,
+                                    at->state + (ptrdiff_t)first * grid->dof, w));
       for (PetscInt i = 0; i < batch.count; i++)
         if (isfinite(w[i])) term->speed[d] = PetscMax(term->speed[d], fabs(w[i]));
     }
@@ -89,7 +90,7 @@ static PetscErrorCode Inflow(Term *term, const Evaluation *at, Side *side)
       PetscCall(PetscArraycpy(drift->state + i * grid->dof,
                               at->state + (ptrdiff_t)side->point[first + i] * grid->dof,
                               grid->dof));
-    PetscCall(along.function(batch.count, at->stage->time, batch.x, drift->state, w, along.ctx));
+    PetscCall(EvaluateCoefficient(along, batch.count, at->stage->time, batch.x, drift->state, w));
     for (PetscInt i = 0; i < batch.count; i++)
       if (InwardStep(side->end) * w[i] > stillSpeed * term->speed[side->direction])
         side->inflow[first + i] += fabs(w[i]);

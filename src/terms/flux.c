@@ -1,6 +1,7 @@
 /* div f(u). With f' between a <= 0 and b >= 0, f splits into b (f - a u) / (b - a), which flows
    toward the high end, and the rest, which flows toward the low. If f' stays well away from zero, f
    is not split at all. */
+#include "problem/promise.h"
 #include "terms/slope.h"
 
 enum {
@@ -19,6 +20,7 @@ static const double leastDamping = 0.4;
 
 typedef struct {
   Term          base;
+  Continued     given[AXES];
   StateFunction along[AXES];
   Range         speeds[AXES];
 } Flux;
@@ -189,7 +191,8 @@ PetscErrorCode MoltSetFlux(Molt molt, PetscInt field, PetscInt axis, MoltStateFn
   PetscCall(CheckAxis(molt, axis));
   for (; each < end; each++) {
     PetscCall(ObtainTerm(each, &type, &flux));
-    flux->along[axis] = (StateFunction){f, ctx};
+    flux->given[axis] = (Continued){{f, ctx}, each->promised};
+    flux->along[axis] = ContinuedFunction(&flux->given[axis]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

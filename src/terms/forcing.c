@@ -46,6 +46,15 @@ static PetscErrorCode Add(Term *term, Evaluation *at, Sum *sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Uniform(PetscInt n, PetscReal t, const PetscReal *const x[],
+                              const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  const PointFunction f = ((const Forcing *)ctx)->function;
+
+  (void)u;
+  return f.function(n, t, x, value, f.ctx);
+}
+
 static PetscErrorCode Print(const Term *term, const Field *field, PetscViewer viewer)
 {
   (void)term, (void)field;
@@ -57,6 +66,7 @@ static const TermType type = {.size = sizeof(Forcing),
                               .describe = Describe,
                               .reset = Reset,
                               .add = Add,
+                              .uniform = Uniform,
                               .view = Print};
 
 PetscErrorCode MoltSetForcing(Molt molt, PetscInt field, MoltPointFn *s, void *ctx)

@@ -177,6 +177,19 @@ static PetscErrorCode Add(Term *term, Evaluation *at, Sum *sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Uniform(PetscInt n, PetscReal t, const PetscReal *const x[],
+                              const PetscScalar u[], PetscScalar value[], void *ctx)
+{
+  const Hamiltonian *hamiltonian = (const Hamiltonian *)ctx;
+  const double       flat[POINT_BATCH] = {0}, *gradient[AXES] = {flat, flat, flat};
+
+  PetscFunctionBegin;
+  (void)u;
+  PetscCall(hamiltonian->function(n, t, x, gradient, value, hamiltonian->ctx));
+  for (PetscInt i = 0; i < n; i++) value[i] = -value[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Print(const Term *term, const Field *field, PetscViewer viewer)
 {
   (void)term, (void)field;
@@ -191,6 +204,7 @@ static const TermType type = {.size = sizeof(Hamiltonian),
                               .survey = Survey,
                               .inflow = Inflow,
                               .add = Add,
+                              .uniform = Uniform,
                               .view = Print};
 
 PetscErrorCode MoltSetHamiltonian(Molt molt, PetscInt field, MoltHamiltonianFn *H, void *ctx)

@@ -75,8 +75,11 @@ const char *TermLacking(const Field *field, unsigned trait)
 
 static Equation DescribeField(const Problem *problem, PetscInt index)
 {
-  Equation equation = {
-      .field = &problem->fields[index], .index = index, .rateOf = NO_FIELD, .traits = ~0U};
+  Equation equation = {.problem = problem,
+                       .field = &problem->fields[index],
+                       .index = index,
+                       .rateOf = NO_FIELD,
+                       .traits = ~0U};
 
   equation.structure.rateField = NO_FIELD;
   for (Term *term = equation.field->terms; term; term = term->next) {

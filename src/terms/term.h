@@ -51,18 +51,23 @@ typedef struct {
 } Structure;
 
 typedef struct {
-  const Field *field;
-  PetscInt     index;
-  PetscInt     rateOf; /* the wave whose u_t this field holds, or NO_FIELD */
-  Grid        *grid;
-  Work        *work;
-  Term        *terms; /* those that are present, through nextPresent */
-  unsigned     traits;
-  Structure    structure;
-  Side        *side[SIDES]; /* the form creates those that it needs */
-  bool         tracksValues, knowsInflow;
-  Range        values;    /* of u and its Dirichlet data, if they are tracked */
-  const Range *curveData; /* this rank's, if the form has Dirichlet data beyond the sides' */
+  const Problem *problem;
+  const Field   *field;
+  PetscInt       index;
+  PetscInt       rateOf; /* the wave whose u_t this field holds, or NO_FIELD */
+  Grid          *grid;
+  Work          *work;
+  Term          *terms; /* those that are present, through nextPresent */
+  unsigned       traits;
+  Structure      structure;
+  Side          *side[SIDES]; /* the form creates those that it needs */
+  bool           tracksValues, knowsInflow;
+  Range          values;    /* of u and its Dirichlet data, if they are tracked */
+  const Range   *curveData; /* this rank's, if the form has Dirichlet data beyond the sides' */
+  Trace *curve; /* the form's data at sites of its own, and its pins besides the sides'; or NULL */
+  const Pins  *shapePins;
+  const Range *presumed; /* by field: the range that it is expected to keep in this step */
+  double       dt;       /* of this step */
 } Equation;
 
 /* One equation at one stage. */
@@ -109,6 +114,8 @@ typedef struct {
   PetscErrorCode (*add)(Term *term, Evaluation *at, Sum *sum);
   /* For a term that depends on u only at the point itself: its value anywhere. ctx is the Term. */
   MoltSourceFn *pointwise;
+  /* For any other term that does not vanish where u is uniform: its value there. */
+  MoltSourceFn *uniform;
   PetscErrorCode (*view)(const Term *term, const Field *field, PetscViewer viewer);
 } TermType;
 
@@ -150,6 +157,18 @@ bool HasPointwiseTerms(const Equation *equation);
 /* Adds all such terms at up to POINT_BATCH points; u has every field. */
 PetscErrorCode AddPointwiseAt(const Equation *equation, PetscInt n, PetscReal t,
                               const PetscReal *const x[], const double u[], double value[]);
+
+/* The same for all that is left of the equation where u is uniform. */
+bool           HasUniformRate(const Equation *equation);
+PetscErrorCode AddUniformRate(const Equation *equation, PetscInt n, PetscReal t,
+                              const PetscReal *const x[], const double u[], double value[]);
+
+/* A user's source or boundary flux. It sees no value outside a promised range, and where it has no
+   finite value below zero, an undershoot counts as zero. Beyond the range it amplifies nothing
+   within dt. */
+PetscErrorCode EvaluateSource(const Equation *equation, MoltSourceFn *s, void *ctx, double dt,
+                              PetscInt n, PetscReal t, const PetscReal *const x[], const double u[],
+                              double value[]);
 
 /* Adds values to the sum's points from `first` on. */
 void AddValues(Sum *sum, PetscInt first, PetscInt count, const double values[]);

@@ -165,6 +165,13 @@ static void SetFlux(double u, double q, double slope, Link *link, double *given)
   *given = (q + shift * link->drift * u) / denominator + fall * u;
 }
 
+static PetscErrorCode SampleFlux(const Equation *equation, Coefficient flux, const Probes *probes,
+                                 double q[])
+{
+  return EvaluateSource(equation, flux.function, flux.ctx, INFINITY, probes->points.count,
+                        probes->time, probes->points.x, probes->u, q);
+}
+
 PetscErrorCode SampleLinkFluxes(Balance *balance, double time)
 {
   const Equation *equation = balance->equation;
@@ -177,14 +184,14 @@ PetscErrorCode SampleLinkFluxes(Balance *balance, double time)
 
     LinkProbes(balance, first, time, &probes);
     if (!flux.function) continue;
-    PetscCall(SampleCoefficient(flux, &probes, q[0]));
+    PetscCall(SampleFlux(equation, flux, &probes, q[0]));
     for (PetscInt i = 0; i < probes.points.count; i++) {
       double *u = &probes.u[i * equation->grid->dof + equation->index];
 
       step[i] = DifferenceStepAt(*u, Largest(equation->values));
       *u += step[i];
     }
-    PetscCall(SampleCoefficient(flux, &probes, q[1]));
+    PetscCall(SampleFlux(equation, flux, &probes, q[1]));
     for (PetscInt i = 0, l = first; i < probes.points.count; i++, l++)
       SetFlux(balance->u[balance->link[l].node], q[0][i], (q[1][i] - q[0][i]) / step[i],
               &balance->link[l], &balance->trace.given[l]);

@@ -63,7 +63,8 @@ static PetscErrorCode EnterBalance(Balance *balance, const Stage *stage, const d
     PetscCall(FindInflow(&at));
     if (pinsMove) PetscCall(FindMobility(balance));
     if (isStart || stage->mayReplan) PetscCall(PlanSmoothers(balance, stage, isStart));
-  }
+  } else if (equation->structure.potential.function && !stage->step->mode.frozen)
+    PetscCall(FindBounds(&at)); /* a stage may stray to where g must be continued */
   PetscCall(SampleCoefficients(balance, stage, isStart));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

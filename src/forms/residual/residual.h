@@ -4,7 +4,7 @@
 #ifndef MOLT_FORMS_RESIDUAL_RESIDUAL_H
 #define MOLT_FORMS_RESIDUAL_RESIDUAL_H
 
-#include "forms/form.h"
+#include "forms/keep.h"
 #include "forms/residual/balance.h"
 
 typedef struct Multigrid Multigrid;
@@ -139,6 +139,11 @@ PetscErrorCode MultigridDestroy(Multigrid **handle);
 /* ---- accept.c ---- */
 
 PetscErrorCode ResidualPrepare(Scheme *scheme, double state[], bool *changed);
-PetscErrorCode ResidualAccept(Scheme *scheme, const double start[], double state[]);
+PetscErrorCode ResidualAccept(Scheme *scheme, double state[]);
+PetscErrorCode ResidualFindClosed(const Scheme *scheme, PetscInt field, bool *closed);
+PetscErrorCode ResidualTestBarrier(Barrier *barrier, double time);
+
+/* Not collective. */
+void ResidualCapacities(const Scheme *scheme, double volumes[]);
 
 #endif

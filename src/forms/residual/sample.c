@@ -1,5 +1,6 @@
 /* A coefficient's values at nodes and between them. */
 #include "forms/residual/balance.h"
+#include "problem/promise.h"
 
 enum {
   BISECTIONS = 46 /* place a jump to round-off */
@@ -63,8 +64,8 @@ PetscErrorCode SampleCoefficient(Coefficient coefficient, const Probes *probes, 
   const PetscInt count = probes->points.count;
 
   if (coefficient.function && count)
-    return coefficient.function(count, probes->time, probes->points.x, probes->u, values,
-                                coefficient.ctx);
+    return EvaluateCoefficient(coefficient, count, probes->time, probes->points.x, probes->u,
+                               values);
   for (PetscInt i = 0; i < count; i++) values[i] = coefficient.constant;
   return PETSC_SUCCESS;
 }
@@ -91,8 +92,8 @@ static PetscErrorCode SampleAt(const Stretches *along, PetscInt first, PetscInt 
   for (PetscInt i = 0; i < count; i++)
     moved[i] = Wrapped(&along->grid->axis[d].line, x[d][i] + share * along->length[first + i]);
   x[d] = moved;
-  return along->coefficient.function(count, probes->time, x, probes->u + first * along->grid->dof,
-                                     values, along->coefficient.ctx);
+  return EvaluateCoefficient(along->coefficient, count, probes->time, x,
+                             probes->u + first * along->grid->dof, values);
 }
 
 /* Follows the greater change into ever smaller halves. Only a jump keeps its size. */

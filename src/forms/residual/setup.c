@@ -67,6 +67,7 @@ static PetscErrorCode SetUpBalance(Balance *balance, const Settings *settings)
   PetscCall(TraceSetUp(&balance->trace, links, field, 1, parts));
   for (int d = 0; d < equation->grid->dim; d++)
     PetscCall(TridiagonalSetUp(&balance->kernel[d], equation->grid, d));
+  equation->curve = &balance->trace;
   equation->tracksValues |= HasBoundaryFlux(field);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

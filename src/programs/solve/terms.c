@@ -28,6 +28,26 @@ PetscBool TermsAreEmpty(const Terms *terms)
                      !terms->diffusionOf && !terms->source);
 }
 
+static PetscErrorCode BoundsFromFlags(PetscReal bounds[2])
+{
+  const char *text;
+  PetscInt    count = 0;
+
+  PetscFunctionBeginUser;
+  bounds[0] = -INFINITY;
+  bounds[1] = INFINITY;
+  PetscCall(FlagText("-bounds", &text));
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscInt first = strncasecmp(text, "-inf,", 5) == 0;
+  PetscCall(ExpressionEvaluateList("-bounds", text + 5 * first, 2 - first, bounds + first, &count));
+  Require(first + count <= 2,
+          "-bounds takes lo or lo,hi, but '%.60s' has %d numbers; write decimals as 0.5", text,
+          (int)(first + count));
+  Require(bounds[0] < bounds[1], "-bounds must increase, but it goes from %g to %g", bounds[0],
+          bounds[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)
 {
   static const char *const gradient[] = {"ux", "ux uy", "ux uy uz"};
@@ -47,6 +67,7 @@ PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms)
   PetscCall(FlagExpression("-hamiltonian", variables, &terms->hamiltonian));
   PetscCall(FlagExpression("-source", ExpressionSpaceTimeState(dim), &terms->source));
   if (terms->source) ExpressionSetFieldCount(terms->source, TermsFieldCount(terms));
+  PetscCall(BoundsFromFlags(terms->bounds));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,6 +118,7 @@ PetscErrorCode TermsApply(const Terms *terms, Molt molt)
     PetscCall(MoltSetHamiltonian(molt, 0, ExpressionHamiltonian, terms->hamiltonian));
   if (terms->waveSpeed) PetscCall(MoltSetWave(molt, 0, 1, ExpressionValue(terms->waveSpeed, 0)));
   if (terms->source) PetscCall(ApplySource(terms->source, molt));
+  PetscCall(MoltSetValueBounds(molt, 0, terms->bounds[0], terms->bounds[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

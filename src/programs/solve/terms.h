@@ -11,12 +11,14 @@
   "  -flux_x EXPR(u), -flux_y EXPR, -flux_z EXPR\n"                                                \
   "  -hamiltonian EXPR(ux,uy,uz,x,y,z,t)\n"                                                        \
   "  -wave_speed c\n"                                                                              \
-  "  -source EXPR(x,y,z,t,u)\n"
+  "  -source EXPR(x,y,z,t,u)\n"                                                                    \
+  "  -bounds lo[,hi]          a promise that u stays in that range\n"
 
 /* A term that is absent is NULL. */
 typedef struct {
   Medium     medium;
   Expression diffusionOf, velocity[3], flux[3], hamiltonian, waveSpeed, source;
+  PetscReal  bounds[2]; /* promised for u; infinite if not */
 } Terms;
 
 PetscErrorCode TermsFromFlags(PetscInt dim, Terms *terms);

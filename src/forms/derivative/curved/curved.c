@@ -32,7 +32,7 @@ static PetscErrorCode CheckSupported(const Problem *problem, const Field *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpField(const Scheme *scheme, const Equation *equation)
+static PetscErrorCode SetUpField(const Scheme *scheme, Equation *equation)
 {
   const Curved *curved = (const Curved *)scheme->data;
   CurvedField  *own = &curved->fields[equation->index];
@@ -43,6 +43,8 @@ static PetscErrorCode SetUpField(const Scheme *scheme, const Equation *equation)
   PetscCall(CutLaplacianSetUp(&own->laplacian, scheme, equation->index, &curved->shape));
   PetscCall(TraceSetUp(&own->trace, pins, equation->field, 1, parts));
   PetscCall(PinsSetUp(&own->pins, &own->trace, curved->shape.pin, EquationFields(equation)));
+  equation->curve = &own->laplacian.trace;
+  equation->shapePins = &own->pins;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
