@@ -215,6 +215,7 @@ static PetscErrorCode EvaluateField(Box *box, const Stage *stage, const double s
 
   PetscFunctionBegin;
   PetscCall(PullTowardFarWalls(box, at.u));
+  PetscCall(CloseInflows(box, stage));
   for (Term *term = box->equation->terms; term; term = term->nextPresent)
     PetscCall(AddTerm(box, term, at, &sum));
   SumView(&sum);

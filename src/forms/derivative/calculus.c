@@ -38,13 +38,7 @@ static PetscErrorCode AddLaplacian(const Evaluation *at, Operand operand, double
   const Box *box = (const Box *)at->form;
 
   PetscFunctionBegin;
-  for (int side = 0; side < SIDES; side++) {
-    Wall *wall = box->wall[side];
-
-    if (wall)
-      PetscCall(CloseSecond(wall, at->stage, operand,
-                            wall->conditions.lumped ? SumView(sum) : sum->view));
-  }
+  PetscCall(CloseSeconds(box, at->stage, operand, sum));
   for (int d = (int)box->grid->dim - 1; d >= 0; d--)
     PetscCall(DerivativeApply(box->second[d], operand.v, SumTarget(sum, scale)));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,15 +2,6 @@
 #include "forms/derivative/wall/wall.h"
 #include "terms/slope.h"
 
-/* How many conditions can be other than zero. */
-static int LiveConditions(const Wall *wall)
-{
-  const bool varies =
-      wall->side->boundary->data.function || wall->box->equation->structure.forcing.function;
-
-  return varies || wall->conditions.lumped ? wall->conditions.count : 1;
-}
-
 static double ValueAt(const Side *side, View view, PetscInt line)
 {
   return view.values[side->point[line] * view.stride];
@@ -81,6 +72,23 @@ static double LayerThickness(const Wall *wall)
   return speed > 0 ? NormalChoice(wall, SECOND)->bound / speed : INFINITY;
 }
 
+PetscErrorCode CloseInflows(const Box *box, const Stage *stage)
+{
+  PetscFunctionBegin;
+  if (box->equation->structure.laplacian) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int s = 0; s < SIDES; s++) {
+    const Wall *wall = box->wall[s];
+    double     *data;
+
+    if (!wall || !ConditionedDerivative(wall)) continue;
+    PetscCall(DerivativeEndData(ConditionedDerivative(wall), wall->side->end, LiveConditions(wall),
+                                &data));
+    WallStageConditions(wall, stage, LiveConditions(wall), ConditionUnit(wall), data);
+  }
+  if (!stage->step->mode.frozen) PetscCall(MendCorners(box, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CloseFirst(const Wall *wall, const Stage *stage, Derivative *derivative,
                           Operand operand)
 {
@@ -96,10 +104,7 @@ PetscErrorCode CloseFirst(const Wall *wall, const Stage *stage, Derivative *deri
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   switch (wall->closure[FIRST]) {
-  case FROM_CONDITIONS:
-    PetscCall(DerivativeEndData(derivative, end, LiveConditions(wall), &data));
-    WallStageConditions(wall, stage, LiveConditions(wall),
-                        fabs(wall->conditions.v[side->direction]) * alpha, data);
+  case FROM_CONDITIONS: /* CloseInflows() has done it */
     break;
   case FITTED:
     PetscCall(FitFirst(wall, derivative, operand.v));
@@ -144,32 +149,55 @@ static PetscErrorCode SubtractOtherTerms(const Wall *wall, View others, double a
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CloseSecond(const Wall *wall, const Stage *stage, Operand operand, View others)
+/* Leaves the conditions in the derivative's end data. */
+static PetscErrorCode SetConditions(const Wall *wall, const Stage *stage, Operand operand,
+                                    Sum *others)
 {
   Derivative    *derivative = NormalSecond(wall);
-  const Closure  closure = wall->closure[SECOND];
-  const double   alpha = DerivativeAlpha(derivative), unit = wall->conditions.q * alpha * alpha;
   const PetscInt lines = wall->side->lines;
-  const int      end = wall->side->end;
-  const int      count = closure == FITTED ? wall->conditions.count : LiveConditions(wall);
-  double *const  scratch = wall->box->scratch;
-  double        *values = scratch;
+  const int count = wall->closure[SECOND] == FITTED ? wall->conditions.count : LiveConditions(wall);
+  double   *values;
 
   PetscFunctionBegin;
-  if (closure == EXACT) {
-    PetscCall(CloseExactly(wall, stage, SECOND, derivative));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (closure != FITTED) PetscCall(DerivativeEndData(derivative, end, count, &values));
-  WallStageConditions(wall, stage, count, unit, values);
+  PetscCall(DerivativeEndData(derivative, wall->side->end, count, &values));
+  WallStageConditions(wall, stage, count, ConditionUnit(wall), values);
   PetscCall(FindGain(wall, operand));
   if (operand.function.function) ConvertData(wall, operand, values);
   if (wall->conditions.lumped && count > 1)
-    PetscCall(SubtractOtherTerms(wall, others, alpha, unit, lines ? values + lines : NULL,
-                                 lines ? scratch + 2 * lines : NULL));
-  if (closure != FITTED) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FitSecondEnd(&wall->fit[SECOND], derivative, end, operand.v, values));
+    PetscCall(SubtractOtherTerms(wall, SumView(others), DerivativeAlpha(derivative),
+                                 ConditionUnit(wall), lines ? values + lines : NULL,
+                                 lines ? wall->box->scratch : NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Replaces the conditions by the derivatives of a fit that meets them. */
+static PetscErrorCode FitSecond(const Wall *wall, const Stage *stage, Operand operand)
+{
+  Derivative   *derivative = NormalSecond(wall);
+  const int     end = wall->side->end, count = wall->conditions.count;
+  double *const scratch = wall->box->scratch;
+
+  PetscFunctionBegin;
+  PetscCall(PetscArraycpy(scratch, derivative->end[end].data, count * wall->side->lines));
+  PetscCall(FitSecondEnd(&wall->fit[SECOND], derivative, end, operand.v, scratch));
   if (operand.function.function && !stage->step->mode.frozen)
     PetscCall(LimitSecondEnd(derivative, end, count, operand.v, scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CloseSeconds(const Box *box, const Stage *stage, Operand operand, Sum *others)
+{
+  Wall *const *walls = box->wall;
+
+  PetscFunctionBegin;
+  for (int s = 0; s < SIDES; s++)
+    if (walls[s])
+      PetscCall(walls[s]->closure[SECOND] == EXACT
+                    ? CloseExactly(walls[s], stage, SECOND, NormalSecond(walls[s]))
+                    : SetConditions(walls[s], stage, operand, others));
+  if (!stage->step->mode.frozen) PetscCall(MendCorners(box, others));
+  for (int s = 0; s < SIDES; s++)
+    if (walls[s] && walls[s]->closure[SECOND] == FITTED)
+      PetscCall(FitSecond(walls[s], stage, operand));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,11 +42,6 @@ static PetscErrorCode SampleExact(const Wall *wall, const Step *step)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const Choice *HighestChoice(const Wall *wall)
-{
-  return NormalChoice(wall, NormalSecond(wall) ? SECOND : FIRST);
-}
-
 /* Only second and higher derivatives in time lose enough digits to need a longer window. */
 static JetWindow ConditionsWindow(const Wall *wall, const Step *step)
 {

@@ -80,18 +80,12 @@ PetscErrorCode WallDestroy(Wall **handle)
   }
   PetscCall(EndFitReset(&wall->slopeFit));
   PetscCall(EndFitReset(&wall->layerFit));
+  PetscCall(PetscFree2(wall->reach, wall->nearness));
   PetscCall(NetDestroy(&wall->net));
   PetscCall(PetscFree(wall->jets));
   PetscCall(PetscFree(wall->gain));
   PetscCall(PetscFree(*handle));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The normal velocity, inward, in units of q alpha. */
-static double Drift(const Wall *wall)
-{
-  return wall->conditions.v[wall->side->direction] * InwardStep(wall->side->end) /
-         (wall->conditions.q * NormalChoice(wall, SECOND)->wallAlpha);
 }
 
 static double KernelWidths(const Wall *wall)
@@ -225,6 +219,7 @@ PetscErrorCode WallPlan(Wall *wall, const Stage *stage)
     changed = true;
   }
   if (changed) PetscCall(PlanPull(wall));
+  if (changed) PetscCall(PlanCorners(wall));
   PetscCall(WallSampleConditions(wall, stage->step));
   TraceEnterStage(&wall->side->trace, stage);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -26,6 +26,18 @@ typedef struct {
 
 typedef struct Net Net;
 
+enum {
+  CORNER_POINTS = 8, /* leave a smooth solution a mismatch of higher order than its error */
+  ESTIMATES = 3      /* from all of those points, and from one and two fewer */
+};
+
+/* One-sided differences for a wall's B and B L, of values on a wall that meets it. */
+typedef struct {
+  int      points;
+  PetscInt point[CORNER_POINTS];
+  double   weight[2][ESTIMATES][CORNER_POINTS];
+} CornerStencil;
+
 struct Wall {
   const Box *box;
   Side      *side;
@@ -39,6 +51,11 @@ struct Wall {
   double *jets;             /* [condition - 1][term][line], if the side's trace has jets */
   double *exactJets[KINDS]; /* [derivative - 1][JET][line] */
   double *gain;             /* dv/du, for a derivative of a function v of u */
+
+  /* For this rank's rows along the normal, on every rank: how far a corner's
+     mismatch reaches from this wall, and the weights of a mean over one kernel width. */
+  double       *reach, *nearness;
+  CornerStencil corner;
 };
 
 /* ---- wall.c ---- */
@@ -89,15 +106,25 @@ PetscErrorCode PlanPull(Wall *wall);
    stage or planning undoes that. Collective. */
 PetscErrorCode PullTowardFarWalls(const Box *box, View u);
 
-/* ---- close.c: collective over the ranks that share the lines ---- */
+/* ---- corner.c ---- */
+
+PetscErrorCode PlanCorners(Wall *wall);
+
+/* Changes the conditions in the derivatives' end data near corners where the data is incompatible.
+   others is the sum of the other terms; a flow needs none. Collective. */
+PetscErrorCode MendCorners(const Box *box, const Sum *others);
+
+/* ---- close.c: collective ---- */
+
+/* Gives each constant flow the conditions at its inflow, in an equation without diffusion. */
+PetscErrorCode CloseInflows(const Box *box, const Stage *stage);
 
 /* Gives a first derivative its data at this wall, upwind or downwind. */
 PetscErrorCode CloseFirst(const Wall *wall, const Stage *stage, Derivative *derivative,
                           Operand operand);
 
-/* Gives the second derivative its data. If the conditions are lumped, others has the other terms.
- */
-PetscErrorCode CloseSecond(const Wall *wall, const Stage *stage, Operand operand, View others);
+/* Gives the second derivatives their data at every wall. others has the other terms. */
+PetscErrorCode CloseSeconds(const Box *box, const Stage *stage, Operand operand, Sum *others);
 
 static inline bool IsAsInPaper(const Wall *wall)
 {
@@ -114,6 +141,42 @@ static inline const Choice *NormalChoice(const Wall *wall, int kind)
 static inline Derivative *NormalSecond(const Wall *wall)
 {
   return wall->box->second[wall->side->direction];
+}
+
+static inline const Choice *HighestChoice(const Wall *wall)
+{
+  return NormalChoice(wall, NormalSecond(wall) ? SECOND : FIRST);
+}
+
+/* The derivative that takes the wall's conditions; NULL if none does. */
+static inline Derivative *ConditionedDerivative(const Wall *wall)
+{
+  if (wall->closure[FIRST] != FROM_CONDITIONS) return NormalSecond(wall);
+  return FlowDerivative(wall->box, wall->side->direction, wall->side->end);
+}
+
+/* The size of L at the kernel's scale. A derivative takes condition j over its j-th power. */
+static inline double ConditionUnit(const Wall *wall)
+{
+  const double alpha = HighestChoice(wall)->wallAlpha;
+
+  return alpha * (NormalSecond(wall) ? wall->conditions.q * alpha
+                                     : fabs(wall->conditions.v[wall->side->direction]));
+}
+
+/* The normal velocity, inward, in units of q alpha. */
+static inline double Drift(const Wall *wall)
+{
+  return wall->conditions.v[wall->side->direction] * InwardStep(wall->side->end) /
+         (wall->conditions.q * NormalChoice(wall, SECOND)->wallAlpha);
+}
+
+/* How many conditions can be other than zero. Through a corner, any side's data may change them. */
+static inline int LiveConditions(const Wall *wall)
+{
+  const bool varies = HasVaryingData(wall->box->equation);
+
+  return varies || wall->conditions.lumped ? wall->conditions.count : 1;
 }
 
 static inline PointFunction WallData(const Wall *wall)
