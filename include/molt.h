@@ -249,7 +249,8 @@ MOLT_EXTERN PetscErrorCode MoltSetBoundaryConstant(Molt molt, PetscInt field, Mo
 MOLT_EXTERN PetscErrorCode MoltSetBoundaryFlux(Molt molt, PetscInt field, MoltSide side,
                                                MoltSourceFn *g, void *ctx);
 
-/* Sets a and b for MOLT_BC_ROBIN. They are not both zero, nor of opposite sign. Default 1, 1. */
+/* Sets a and b for MOLT_BC_ROBIN. They are not both zero. Default 1, 1. With opposite signs the
+   solution may grow: Molt prints a note, and shortens a step that is too long to follow that. */
 MOLT_EXTERN PetscErrorCode MoltSetBoundaryRobin(Molt molt, PetscInt field, MoltSide side,
                                                 PetscReal a, PetscReal b);
 

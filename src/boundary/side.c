@@ -18,9 +18,7 @@ PetscErrorCode SideCreate(Grid *grid, const Field *field, int number, SideNeeds 
                  .lines = AxisOwnsEnd(axis, number % 2) ? axis->lines : 0,
                  .diffuses = needs.diffuses};
   side->b = !IsDirichletCondition(side->boundary);
-  side->a = side->boundary->type == MOLT_BC_ROBIN && side->b != 0
-                ? side->boundary->robin[0] / side->boundary->robin[1]
-                : 1 - side->b;
+  side->a = side->b != 0 ? RobinRatio(side->boundary) : 1;
   const Places places = {.grid = grid, .count = side->lines, .side = number};
   PetscCall(TraceSetUp(&side->trace, places, field, DataScale(side->boundary), needs.parts));
   PetscCall(PetscMalloc1(side->lines, &side->point));

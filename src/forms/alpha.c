@@ -102,6 +102,7 @@ static void ChooseAlpha(const Choices *choices, double dt, int kind, double shar
     choice->alpha = caps.most;
     choice->reason = "alpha capped where the grid's own error takes over";
   }
+  choice->fixed = settings->alpha || choice->alpha == caps.most;
   if (fabs(choice->alpha - previous) < sameAlpha * previous) choice->alpha = previous;
   choice->wallAlpha = fmin(choice->alpha, caps.atWall);
 

@@ -12,6 +12,7 @@ typedef struct {
   double      wallAlpha, wallBeta; /* the same, as far as the grid resolves them */
   double      kernelStep; /* the dt that wallAlpha is made for, if that is more than the step's */
   const char *reason;
+  bool        fixed; /* a shorter step would not raise alpha */
 } Choice;
 
 typedef struct {

@@ -20,16 +20,45 @@ static const char *BoundaryObstacle(const Problem *problem, const Field *field)
   return NULL;
 }
 
+static const char *GridObstacle(const Problem *problem, const Equation *equation)
+{
+  static const char *const shortAxes[] = {"an x axis of fewer than 6 points",
+                                          "a y axis of fewer than 6 points",
+                                          "a z axis of fewer than 6 points"};
+
+  for (int d = 0; d < problem->dim; d++)
+    if (problem->points[d] < STENCIL &&
+        (HasDerivative(equation, FIRST, d) || HasDerivative(equation, SECOND, d) ||
+         problem->levelSet.function))
+      return shortAxes[d];
+  return NULL;
+}
+
+/* Such as a wall with no total flux. Its layer would limit the derivative form's step, though
+   nothing need grow, and the kernels' error would drain the mass. That form takes it if asked. */
+static bool FlowMeetsFeedingSide(const Problem *problem, const Equation *equation)
+{
+  for (int side = 0; side < 2 * problem->dim && equation->structure.laplacian; side++)
+    if (RobinRatio(&equation->field->boundary[side]) < 0 &&
+        HasDerivative(equation, FIRST, side / 2))
+      return true;
+  return false;
+}
+
 static const char *Obstacle(const Problem *problem, bool isImplicit)
 {
   const unsigned trait =
       problem->levelSet.function ? IN_CURVED_DERIVATIVE_FORM : IN_DERIVATIVE_FORM;
 
   for (const Field *field = problem->fields; field < problem->fields + problem->dof; field++) {
-    const char *obstacle = TermLacking(field, trait);
+    const Equation equation = DescribeEquation(problem, (PetscInt)(field - problem->fields));
+    const char    *obstacle = TermLacking(field, trait);
 
     if (!obstacle) obstacle = BoundaryObstacle(problem, field);
+    if (!obstacle) obstacle = GridObstacle(problem, &equation);
     if (obstacle) return obstacle;
+    if (!problem->settings.form && FlowMeetsFeedingSide(problem, &equation))
+      return "long steps where a flow meets a Robin side of opposite signs";
   }
   if (problem->coordinates != MOLT_COORDINATES_CARTESIAN) return "coordinates other than Cartesian";
   if (problem->settings.stencilOrder) return "a stencil order";

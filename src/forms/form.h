@@ -55,7 +55,7 @@ struct Scheme {
   Equation       *equations; /* by field */
   Choices        *choices;
   Work            work;
-  bool            warned;
+  bool            warned, notedGrowth;
 
   /* For keep.h. */
   Range  *presumed; /* by field */

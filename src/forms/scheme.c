@@ -14,6 +14,25 @@ static PetscErrorCode CheckWaves(const Problem *problem, const Equation *equatio
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode NoteFeedingSides(Scheme *scheme, const Equation *equation)
+{
+  PetscFunctionBegin;
+  for (int s = 0; s <= CURVED_SIDE && !scheme->notedGrowth; s++) {
+    const Boundary *boundary = &equation->field->boundary[s];
+    const bool      present =
+        s < SIDES ? equation->side[s] != NULL : scheme->problem->levelSet.function != NULL;
+
+    if (!present || RobinRatio(boundary) >= 0) continue;
+    scheme->notedGrowth = true;
+    PetscCall(
+        PetscFPrintf(scheme->grid->comm, PETSC_STDERR,
+                     "Molt note: the Robin condition on side %s has a = %g and b = %g of opposite "
+                     "signs, so the solution may grow (b multiplies the outward derivative)\n",
+                     SideName(s), boundary->robin[0], boundary->robin[1]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form)
 {
   const Problem *problem = scheme->problem;
@@ -32,6 +51,8 @@ PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form)
   scheme->form = form;
   PetscCall(form->create(scheme));
   PetscCall(KeepSetUp(scheme));
+  for (PetscInt f = 0; f < problem->dof; f++)
+    PetscCall(NoteFeedingSides(scheme, &scheme->equations[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -45,7 +66,10 @@ PetscErrorCode SchemeReset(Scheme *scheme)
   PetscCall(PetscFree3(scheme->presumed, scheme->kept, scheme->batch));
   PetscCall(PetscFree(scheme->work.values));
   PetscCall(PetscFree(scheme->spare.values));
-  *scheme = (Scheme){.problem = scheme->problem, .grid = scheme->grid, .warned = scheme->warned};
+  *scheme = (Scheme){.problem = scheme->problem,
+                     .grid = scheme->grid,
+                     .warned = scheme->warned,
+                     .notedGrowth = scheme->notedGrowth};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

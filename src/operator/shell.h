@@ -14,6 +14,13 @@ PetscErrorCode ShellGetDerivative(Mat A, Derivative **derivative);
 /* The coefficients of a u + b du/dn must not both vanish, nor feed heat in as it rises. */
 PetscErrorCode CheckRobin(MPI_Comm comm, const char side[], PetscReal a, PetscReal b);
 
+/* A Robin condition with a / b < 0 feeds a layer at its side. This bounds the rate kappa at which
+   the layer falls off, or is 0. A kernel with alpha = kappa is singular. */
+double RobinLayerRate(double ratio, double length);
+
+/* The least alpha / kappa: each level then leaves a third of the layer's error. */
+#define ROBIN_MARGIN 2
+
 /* "xlo", "xhi", ... */
 extern const char *const sideNames[2 * AXES];
 

@@ -24,6 +24,17 @@ PetscErrorCode ShellPrepare(Shell *shell)
   PetscCheck(DerivativeAlpha(derivative) > 0, shell->grid->comm, PETSC_ERR_ARG_WRONGSTATE,
              "The operator has no alpha: call MoltOperatorSetAlphaFromTS() or "
              "MoltOperatorSetAlpha()");
+  for (const End *side = derivative->end; side <= derivative->end + HIGH; side++) {
+    const double least =
+        side->b == 0 ? 0
+                     : ROBIN_MARGIN * RobinLayerRate(side->a / side->b,
+                                                     DerivativeAxis(derivative)->line.length);
+
+    PetscCheck(derivative->alpha >= least, shell->grid->comm, PETSC_ERR_ARG_OUTOFRANGE,
+               "A Robin condition with a = %g and b = %g of opposite signs needs an alpha of at "
+               "least %g, but it is %g",
+               side->a, side->b, least, derivative->alpha);
+  }
   for (int end = LOW; end <= HIGH && shell->fitted && !shell->fitsPlanned; end++) {
     if (!TakesData(shell, end)) continue;
     if (IsSecond(shell)) PetscCall(PlanSecondFit(&shell->fit[end], derivative, end, 1, 0));
@@ -59,11 +70,14 @@ PetscErrorCode CheckRobin(MPI_Comm comm, const char side[], PetscReal a, PetscRe
              "The Robin condition on side %s has a = %g and b = %g: they must be finite and not "
              "both zero",
              side, a, b);
-  PetscCheck(a * b >= 0, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The Robin condition on side %s has a = %g and b = %g of opposite signs, which makes "
-             "u grow: b multiplies the outward derivative",
-             side, a, b);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The layer is cosh(kappa x), with kappa tanh(kappa length / 2) <= -ratio, and coth y < 1 + 1 / y.
+ */
+double RobinLayerRate(double ratio, double length)
+{
+  return ratio < 0 ? sqrt(ratio * ratio / 4 - 2 * ratio / length) - ratio / 2 : 0;
 }
 
 static PetscErrorCode CheckSide(const Shell *shell, MoltSide side)

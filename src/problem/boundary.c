@@ -16,6 +16,13 @@ bool IsDirichletCondition(const Boundary *boundary)
          (boundary->type == MOLT_BC_ROBIN && boundary->robin[1] == 0);
 }
 
+double RobinRatio(const Boundary *boundary)
+{
+  const bool hasSlope = boundary->type == MOLT_BC_ROBIN && boundary->robin[1] != 0;
+
+  return hasSlope ? boundary->robin[0] / boundary->robin[1] : 0;
+}
+
 double DataScale(const Boundary *boundary)
 {
   return boundary->type == MOLT_BC_ROBIN ? 1 / boundary->robin[boundary->robin[1] != 0] : 1;

@@ -19,8 +19,9 @@ PetscErrorCode ProblemSetUp(Molt molt, DM da)
   problem->comm = MoltComm(molt);
   problem->prefix = &((PetscObject)molt)->prefix;
   problem->da = da;
-  PetscCall(DMDAGetInfo(da, &problem->dim, NULL, NULL, NULL, NULL, NULL, NULL, &problem->dof, NULL,
-                        &ends[0], &ends[1], &ends[2], NULL));
+  PetscCall(DMDAGetInfo(da, &problem->dim, &problem->points[0], &problem->points[1],
+                        &problem->points[2], NULL, NULL, NULL, &problem->dof, NULL, &ends[0],
+                        &ends[1], &ends[2], NULL));
   PetscCall(PetscCalloc3(problem->dof, &problem->fields, problem->dof, &problem->promised,
                          POINT_BATCH * problem->dof, &problem->inside));
   for (Field *field = problem->fields; field < problem->fields + problem->dof; field++) {

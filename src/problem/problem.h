@@ -56,6 +56,10 @@ const char              *SideName(int side);
 
 bool IsDirichletCondition(const Boundary *boundary);
 
+/* a / b of a Robin condition that is not Dirichlet, or else 0. A negative one feeds the solution.
+ */
+double RobinRatio(const Boundary *boundary);
+
 /* The factor that makes the data u itself, or the g of a u + du/dn = g. */
 double DataScale(const Boundary *boundary);
 
@@ -94,7 +98,7 @@ typedef struct {
 struct Problem {
   MPI_Comm            comm;
   DM                  da;
-  PetscInt            dim, dof;
+  PetscInt            dim, dof, points[AXES];
   Field              *fields;
   Range              *promised; /* by field: the values that the user says it stays between */
   double             *inside;   /* scratch: all fields at a batch of points, brought into those */

@@ -20,6 +20,8 @@ static PetscErrorCode EnterAttempt(const Watch *watch, Planner *planner, Request
 
   PetscFunctionBegin;
   request->owner = attempt->id;
+  request->mayRetake =
+      planner == watch->molt->planner && planner->built && !planner->scheme.form->prepare;
   const bool planned = IsPlanned(planner, request);
   if (isFirst && t == request->time && !(planned && planner->scheme.form->prepare) &&
       planner->integrator.kind != NEWTON)

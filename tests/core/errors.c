@@ -34,7 +34,6 @@ static PetscErrorCode CheckSetters(void)
               "side xlo contradicts the DMDA, which is not periodic in x");
   CHECK_ERROR(MoltSetBoundary(molt, 0, MOLT_SIDE_ZLO, MOLT_BC_NEUMANN, NULL, NULL), "no side zlo");
   CHECK_ERROR(MoltSetBoundaryRobin(molt, 0, MOLT_SIDE_XHI, 0, 0), "side xhi has a = 0");
-  CHECK_ERROR(MoltSetBoundaryRobin(molt, 0, MOLT_SIDE_XHI, 1, -1), "opposite signs");
   CHECK_ERROR(MoltSetBoundaryConstant(molt, 0, MOLT_SIDE_XHI, MOLT_BC_OUTFLOW, 1), "takes no data");
   PetscCall(RunDestroy(&run));
   PetscFunctionReturn(0);
@@ -81,7 +80,8 @@ static PetscErrorCode CheckGrids(void)
   PetscFunctionBeginUser;
   PetscCall(RunCreate((Layout){2, {12, 5}, .sides = "D"}, &run));
   PetscCall(MoltSetDiffusion(run.molt, 0, 1));
-  CHECK_ERROR(Evaluate(&run, 1), "too small for the stencil: the y axis has 5 points");
+  PetscCall(MoltSetForm(run.molt, MOLT_FORM_DERIVATIVE));
+  CHECK_ERROR(Evaluate(&run, 1), "does not take a y axis of fewer than 6 points");
   PetscCall(RunDestroy(&run));
 
   PetscCall(RunCreate((Layout){1, {12}, .sides = "D"}, &run));

@@ -7,7 +7,7 @@ import pytest
 from molt_solve import HANG_SECONDS, HEAT, command, refusal, run, summary
 
 CASES = {
-    "small grid": (f"{HEAT} -da_grid_x 3", "points"),
+    "small grid": (f"{HEAT} -da_grid_x 3 -molt_form derivative", "points"),
     "negative diffusivity": (f"{HEAT} -diffusion -1", "negative"),
     "zero step": (f"{HEAT} -ts_dt 0", "-ts_dt must be positive"),
     "negative step": (f"{HEAT} -ts_dt -0.1", "-ts_dt must be positive"),

@@ -126,8 +126,37 @@ static PetscErrorCode SetKernel(Derivative *derivative, const Choice *choice, bo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A Robin side of opposite signs feeds a layer, which the grid and the kernels must resolve. */
+static PetscErrorCode CheckLayer(Box *box, const Side *side, const Step *step)
+{
+  const Line  *line = &side->axis->line;
+  const double rate = RobinLayerRate(side->a, line->length);
+  const double cell =
+      fabs(LineDistance(line, LineFromEnd(line, side->end, 0), LineFromEnd(line, side->end, 1)));
+
+  PetscFunctionBegin;
+  for (int kind = FIRST; kind < KINDS; kind++) {
+    const Choice *choice = &box->choices->of[kind][side->direction];
+
+    if (kind == FIRST ? !FlowDerivative(box, side->direction, side->end)
+                      : !box->second[side->direction])
+      continue;
+    const bool wide = choice->alpha < ROBIN_MARGIN * rate;
+    PetscCheck(rate * cell <= 1 && (!wide || (!choice->fixed && step->mayRetake)), box->grid->comm,
+               PETSC_ERR_ARG_OUTOFRANGE,
+               "The Robin condition on side %s feeds a layer %.3g thick, which the derivative form "
+               "cannot resolve: it needs %s",
+               sideNames[2 * side->direction + side->end], 1 / rate,
+               rate * cell <= 1 && box->settings->alpha ? "a larger alpha"
+               : rate * cell > 1 || choice->fixed       ? "a finer grid"
+                                                        : "a shorter step");
+    box->tooLong |= wide;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Chooses alpha from the bounds, and fits the kernels and the walls to it. */
-static PetscErrorCode Plan(const Box *box, const Stage *stage)
+static PetscErrorCode Plan(Box *box, const Stage *stage)
 {
   PetscFunctionBegin;
   PetscCall(ChooseAlphas(box->choices, stage->step, (Preferences){0}));
@@ -137,6 +166,9 @@ static PetscErrorCode Plan(const Box *box, const Stage *stage)
                           box->settings->stabilize));
     PetscCall(SetKernel(box->second[d], &box->choices->of[SECOND][d], true));
   }
+  for (int side = 0; side < SIDES; side++)
+    if (box->wall[side] && box->wall[side]->side->a < 0)
+      PetscCall(CheckLayer(box, box->wall[side]->side, stage->step));
   for (int side = 0; side < SIDES; side++)
     if (box->wall[side]) PetscCall(WallPlan(box->wall[side], stage));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,6 +181,7 @@ static PetscErrorCode BeginField(Box *box, const Stage *stage, const double stat
   const Evaluation at = EvaluationOf(box->equation, stage, state, &boxCalculus, box);
 
   PetscFunctionBegin;
+  box->tooLong = false;
   for (int side = 0; side < SIDES; side++)
     if (box->wall[side]) PetscCall(ChooseWallStepping(box->wall[side], stage->step));
   PetscCall(SidesBeginStep(box->equation->side, stage, state));
@@ -191,7 +224,7 @@ static PetscErrorCode EnterStage(Box *box, const Stage *stage, const double stat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddTerm(const Box *box, Term *term, Evaluation at, Sum *sum)
+static PetscErrorCode AddTerm(Box *box, Term *term, Evaluation at, Sum *sum)
 {
   Evaluation limited = at;
 
@@ -223,10 +256,21 @@ static PetscErrorCode EvaluateField(Box *box, const Stage *stage, const double s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static Verdict Judge(Scheme *scheme)
+{
+  for (PetscInt f = 0; f < scheme->problem->dof; f++)
+    if (BoxOf(scheme, f)->tooLong) return RETAKE_SHORTER;
+  return STANDS;
+}
+
 static PetscErrorCode EvaluateFields(Scheme *scheme, const Stage *stage, const double state[],
                                      double rhs[])
 {
   PetscFunctionBegin;
+  if (Judge(scheme) != STANDS) { /* the attempt must not overflow before it is retaken */
+    PetscCall(PetscArrayzero(rhs, (ptrdiff_t)scheme->grid->points * scheme->problem->dof));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   for (PetscInt f = 0; f < scheme->problem->dof; f++)
     PetscCall(EnterStage(BoxOf(scheme, f), stage, state));
   for (PetscInt f = 0; f < scheme->problem->dof; f++)
@@ -259,4 +303,5 @@ const FormType boxForm = {.create = Create,
                           .destroy = Destroy,
                           .begin = Begin,
                           .evaluate = Evaluate,
+                          .judge = Judge,
                           .viewSide = ViewSide};

@@ -17,6 +17,7 @@ typedef struct {
   Derivative     *second[AXES];
   Wall           *wall[SIDES];
   double         *scratch; /* [JET][line], for one wall at a time */
+  bool            tooLong; /* the step, for a Robin side that feeds the solution */
 } Box;
 
 /* The derivative whose flow comes from the given end; NULL if none is needed. */

@@ -23,6 +23,7 @@ typedef struct {
   double    diffusivity, drift; /* along the normal */
   double    root;               /* as for a face, on a Dirichlet curve */
   double    oblique[AXES];      /* the flux along the normal due to each tangential gradient */
+  double    growth;             /* about the rate of the layer that it feeds, times the capacity */
   double    leak;               /* the Jacobian's loss */
   double    late;               /* the data's share of the stage solve, as a rate of u */
 } Link;

@@ -1,10 +1,14 @@
 /* Every boundary condition, as the flux that enters through a link. */
 #include "forms/residual/balance.h"
+#include "operator/shell.h"
 #include "terms/slope.h"
 
 /* A node outside the curve extrapolates toward it, which a stiff condition would turn into growth.
    So it counts as no further out than where the flux would double. */
 static const double leastDenominator = 0.5;
+
+/* As a share of the flow through a Robin side, what diffusion leaves of it by round-off. */
+static const double balanced = 1e-12;
 
 /* The medium at a batch of links. */
 typedef struct {
@@ -89,13 +93,16 @@ static void SetDirichlet(const Boundary *boundary, double velocity, Link *link)
 }
 
 /* With a u + du/dn = g at a distance from the node. Where a flow enters through a side, the first
-   face has the upwind value, and the diffusion that this implies carries the slope in. */
+   face has the upwind value, and the diffusion that this implies carries the slope in. That
+   face is exact if no flux crosses the side, so it then implies none. */
 static void SetSlope(const Boundary *boundary, double velocity, bool upwinds, Link *link)
 {
-  const double a = boundary->type == MOLT_BC_ROBIN ? boundary->robin[0] / boundary->robin[1] : 0;
+  const double a = RobinRatio(boundary);
   const double speed = link->drift + velocity, flow = speed * link->spacing;
-  const double diffusivity =
-      upwinds && flow < 0 ? Fitted(link->diffusivity, flow) - flow / 2 : link->diffusivity;
+  const bool   isShut = fabs(a * link->diffusivity + speed) <= balanced * fabs(speed);
+  const double diffusivity = upwinds && flow < 0 && !isShut
+                                 ? Fitted(link->diffusivity, flow) - flow / 2
+                                 : link->diffusivity;
   const double carried = link->area * (diffusivity - speed * link->distance) /
                          fmax(1 + a * link->distance, leastDenominator);
 
@@ -114,6 +121,14 @@ static void SetGivenFlux(double velocity, Link *link)
   link->loss = link->area * carried * link->drift;
 }
 
+/* On a half-line, the layer of a u + du/dn = 0 with a < 0 grows at a (diffusivity a + speed). */
+static double LayerGrowth(const Line *line, double a, double velocity, const Link *link)
+{
+  if (a >= 0) return 0;
+  return PetscSqr(RobinLayerRate(a, line->length)) *
+         (link->diffusivity + (link->drift + velocity) / a);
+}
+
 static void SetCondition(const Balance *balance, const Boundary *boundary, double velocity,
                          Link *link)
 {
@@ -123,6 +138,8 @@ static void SetCondition(const Balance *balance, const Boundary *boundary, doubl
   else if (dirichlet) link->gain = 0, link->loss = link->area * link->drift; /* it flows out */
   else if (boundary->type == MOLT_BC_FLUX) SetGivenFlux(velocity, link);
   else SetSlope(boundary, velocity, !balance->quartic, link);
+  link->growth = LayerGrowth(&balance->equation->grid->axis[link->axis].line, RobinRatio(boundary),
+                             velocity, link);
   for (int d = 0; d < AXES && (dirichlet || boundary->type == MOLT_BC_FLUX); d++)
     link->oblique[d] = 0;
   if (!dirichlet || link->distance == 0) link->root = 0;

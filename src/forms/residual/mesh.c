@@ -1,9 +1,5 @@
 #include "forms/residual/mesh.h"
 
-enum {
-  LEAST_POINTS = 3 /* so that a periodic node has two different neighbours */
-};
-
 /* As a share of the axis, a radius that is round-off. */
 static const double atOrigin = 1e-13;
 
@@ -35,6 +31,12 @@ static PetscErrorCode CheckCoordinates(const Mesh *mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A periodic node needs two different neighbours. */
+static int LeastPoints(const Line *line)
+{
+  return line->periodic ? 3 : 2;
+}
+
 PetscErrorCode MeshSetUp(Mesh *mesh, const Problem *problem, Grid *grid, int ghosts)
 {
   PetscFunctionBegin;
@@ -42,10 +44,10 @@ PetscErrorCode MeshSetUp(Mesh *mesh, const Problem *problem, Grid *grid, int gho
                  .coordinates = problem->coordinates,
                  .levelSet = {problem->levelSet.function, problem->levelSet.ctx}};
   for (const Axis *axis = grid->axis; axis < grid->axis + grid->dim; axis++)
-    PetscCheck(axis->line.count >= LEAST_POINTS, grid->comm, PETSC_ERR_ARG_SIZ,
+    PetscCheck(axis->line.count >= LeastPoints(&axis->line), grid->comm, PETSC_ERR_ARG_SIZ,
                "The grid is too small for the stencil: the %c axis has %" PetscInt_FMT
                " points and needs at least %d",
-               axis->name, axis->line.count, LEAST_POINTS);
+               axis->name, axis->line.count, LeastPoints(&axis->line));
   if (mesh->coordinates != MOLT_COORDINATES_CARTESIAN) PetscCall(CheckCoordinates(mesh));
   PetscCall(PaddingSetUp(&mesh->padding, grid, ghosts));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -18,6 +18,27 @@ static const double further = 1.5;
 /* Multigrid's ten digits, less four for the result. */
 static const double mostCancelled = 1e6;
 
+/* In e-folds a step. Beyond about 2 the stage solve would damp what should grow. */
+static const double mostGrowth = 0.5;
+
+static PetscErrorCode CheckLayers(Residual *residual, const Balance *balance)
+{
+  const Boundary *boundary = balance->equation->field->boundary;
+  bool            feeds = false;
+  double          growth = 0;
+
+  PetscFunctionBegin;
+  for (int s = 0; s <= CURVED_SIDE; s++) feeds |= RobinRatio(&boundary[s]) < 0;
+  if (!feeds) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const Link *link = balance->link; link < balance->link + balance->links; link++)
+    growth =
+        fmax(growth, link->growth * balance->volume[link->node] * balance->mobility[link->node]);
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, &growth, 1, MPI_DOUBLE, MPI_MAX, balance->equation->grid->comm));
+  residual->trust.lost |= growth * residual->step->dt > mostGrowth;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static bool IsNonlinear(const Residual *residual)
 {
   for (PetscInt f = 0; f < residual->scheme->problem->dof; f++) {
@@ -37,6 +58,8 @@ PetscErrorCode TrustBegin(Residual *residual, const double state[])
 
   PetscFunctionBegin;
   trust->lost = false;
+  for (PetscInt f = 0; f < grid->dof && MayShorten(residual); f++)
+    PetscCall(CheckLayers(residual, &residual->shared.balances[f]));
   trust->tests = IsNonlinear(residual) && MayShorten(residual);
   if (!trust->tests) PetscFunctionReturn(PETSC_SUCCESS);
   if (!trust->start)

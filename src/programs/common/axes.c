@@ -91,6 +91,31 @@ static PetscErrorCode SetEnds(PetscInt d, const PetscReal ends[2], PetscBool end
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* As in PETSc, the flags for the axes give ratios, which count only with -da_refine. */
+static PetscErrorCode ReadRefinement(Axes *axes)
+{
+  PetscInt  times = 0, ratio[3] = {2, 2, 2};
+  PetscBool refines, given;
+
+  PetscFunctionBeginUser;
+  PetscCall(FlagInteger("-da_refine", 0, PETSC_MAX_INT, &times, &refines));
+  for (PetscInt d = 0; d < axes->dim; d++) {
+    const FlagName flag = FlagForAxis("-da_refine_%c", d);
+    Axis          *axis = &axes->axis[d];
+
+    PetscCall(FlagInteger(flag.name, 1, PETSC_MAX_INT, &ratio[d], &given));
+    Require(refines || !given,
+            "%s is the ratio for each refinement, and needs -da_refine to say how many", flag.name);
+    const double intervals = (double)axis->intervals * pow((double)ratio[d], (double)times);
+    Require(intervals + 1 < (double)PETSC_MAX_INT,
+            "-da_refine %" PetscInt_FMT
+            " gives more points on %c than PETSc's %zu-bit indices can count",
+            times, "xyz"[d], 8 * sizeof(PetscInt));
+    axis->intervals = (PetscInt)intervals;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AxesFromFlags(PetscInt dim, const PetscBool periodic[], Axes *axes)
 {
   PetscReal ends[6] = {0, 1, 0, 1, 0, 1};
@@ -107,6 +132,7 @@ PetscErrorCode AxesFromFlags(PetscInt dim, const PetscBool periodic[], Axes *axe
     PetscCall(ReadSpacing(d, axis));
     PetscCall(SetEnds(d, ends + 2 * d, endsGiven, axis));
   }
+  PetscCall(ReadRefinement(axes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

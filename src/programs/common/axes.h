@@ -10,6 +10,8 @@
   "  -dim 1..3                (default: the axes that other grid flags name, or 1)\n"              \
   "  -da_grid_x N, -da_grid_y N, -da_grid_z N\n"                                                   \
   "                           points on each axis (default: as many as on x)\n"                    \
+  "  -da_refine N             then split each interval N times, in two or by the ratios\n"         \
+  "  -da_refine_x R, -da_refine_y R, -da_refine_z R\n"                                             \
   "  -domain x0,x1[,y0,y1[,z0,z1]]   (default: the unit box)\n"                                    \
   "  -grid_x EXPR(s), -grid_y EXPR(s), -grid_z EXPR(s)\n"                                          \
   "                           non-uniform coordinates, as s goes from 0 to 1\n"                    \
