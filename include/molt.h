@@ -4,9 +4,10 @@
 
      c u_t + v.grad u + div(w u) + H(x,t,grad u) + div f(u) = div(A grad u) + lap g(u) + s(x,t,u)
 
-   or the wave equation u_tt = c^2 lap u + s, and becomes the right-hand side of a TS that is stable
-   at any time step. Functions are logically collective unless marked otherwise.
-   Callbacks receive a batch of n points; x[d][i] is coordinate d of point i. */
+   or the wave equation u_tt = c^2 lap u + s, and becomes the right-hand side of a TS whose step no
+   derivative limits, and whose error it controls or estimates. Functions are logically collective
+   unless marked otherwise. Callbacks receive a batch of n points; x[d][i] is coordinate d of point
+   i. */
 #ifndef MOLT_H
 #define MOLT_H
 
@@ -103,6 +104,14 @@ typedef enum {
                                   */
   MOLT_WALL_STEPPING_PAPER       /* data at the stages' times; for heat or waves alone, in a box */
 } MoltWallSteppingType;
+
+/* What Molt does about the error of steps that are given. */
+typedef enum {
+  MOLT_ERROR_CHECK_WARN,  /* estimates it, and warns once if a result is off by over 1% of its range
+                           */
+  MOLT_ERROR_CHECK_QUIET, /* only estimates it */
+  MOLT_ERROR_CHECK_OFF    /* neither, which saves a few steps and two vectors */
+} MoltErrorCheckType;
 
 typedef enum {
   MOLT_TERM_ADVECTION, /* velocities, fluxes and Hamiltonians */
@@ -337,8 +346,9 @@ MOLT_EXTERN PetscErrorCode MoltGetParameters(Molt molt, PetscInt field, MoltTerm
    Where u disagrees with its Dirichlet data, the right-hand side writes the data into u's array,
    and puts u back before it returns. So that array must not be in read-only memory. */
 
-/* Creates a TS that solves the equation as it stands, with matchstep and no adaptivity: ssp with
-   rk104 for the derivative form, and rosw with MOLT_PC for the residual form. Collective. */
+/* Creates a TS that solves the equation as it stands, with matchstep and, unless it is given a
+   tolerance, constant steps: ssp with rk104 for the derivative form, and rosw with MOLT_PC for the
+   residual form. Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreateTS(Molt molt, TS *ts);
 
 /* Makes the equation the right-hand side of a TS, whose type it leaves alone. An implicit one needs
@@ -350,7 +360,8 @@ MOLT_EXTERN PetscErrorCode MoltAttachTS(Molt molt, TS ts);
    own and then imposes the boundary conditions on the sum. Collective. */
 MOLT_EXTERN PetscErrorCode MoltAddRHS(Molt molt, TS ts, PetscReal t, Vec u, Vec f);
 
-/* How many times the right-hand side has been evaluated. Not collective. */
+/* How many times the right-hand side has been evaluated, other than to check given steps. Not
+   collective. */
 MOLT_EXTERN PetscErrorCode MoltGetRHSCount(Molt molt, PetscInt *count);
 
 /* Sets one field of a global vector to fn(x, t) at the nodes; NULL means zero. Outside a curved
@@ -362,6 +373,41 @@ MOLT_EXTERN PetscErrorCode MoltProjectFunction(Molt molt, PetscInt field, PetscR
    time and step that ts has at each product. Nonlinear terms are frozen at state, which a linear
    equation does not need (NULL). The Mat does not keep ts alive, so ts may hold it. Collective. */
 MOLT_EXTERN PetscErrorCode MoltCreateRHSMat(Molt molt, TS ts, Vec state, Mat *A);
+
+/* ---- The error in time ----
+
+   -ts_rtol, -ts_atol or TSSetTolerances() turn error control on, as does the adaptor basic or dsp.
+   Each field's error is then held near atol + rtol times its range, where a tolerance that is not
+   given counts as zero. The TS's dt is the first step to try. Unless they are named, Molt may move
+   to the residual form, and with a TS from MoltCreateTS() to rosw. */
+
+/* Turns error control on with no tolerance: Molt chooses the steps for an error under 1e-3 of the
+   range, and takes at least 50. -molt_automatic */
+MOLT_EXTERN PetscErrorCode MoltSetAutomatic(Molt molt, PetscBool automatic);
+
+/* -molt_error_check */
+MOLT_EXTERN PetscErrorCode MoltSetErrorCheck(Molt molt, MoltErrorCheckType type);
+
+/* Molt finds a pulse, a switch or a cycle in the data if it lasts 1 / times of the run, and shows
+   at one of an even lattice of `nodes` nodes; on a side, of a quarter as many. The defaults are
+   10000 and 1089, and 0 times turns the search off. -molt_scan_times, -molt_scan_nodes */
+MOLT_EXTERN PetscErrorCode MoltSetDataScan(Molt molt, PetscInt times, PetscInt nodes);
+
+/* The error in time, as a share of the range, for the field in which that is greatest. With given
+   steps it is as of the last that was checked, and NaN if none can be. Not collective. */
+MOLT_EXTERN PetscErrorCode MoltGetErrorEstimate(Molt molt, PetscReal *estimate);
+
+/* Why Molt stopped the latest solve, or NULL, for a TS that makes no error of a failed step. The TS
+   then has the last good solution. The text is borrowed. Not collective. */
+MOLT_EXTERN PetscErrorCode MoltGetStopReason(Molt molt, const char *reason[]);
+
+/* What error control has learnt in this run, as `count` numbers that are the same on all ranks.
+   values may be NULL, to ask for the count. Not collective. */
+MOLT_EXTERN PetscErrorCode MoltGetHistory(Molt molt, PetscInt *count, PetscReal values[]);
+
+/* Takes those numbers back, from this release or an earlier one. With the solution, time, dt and
+   step number that went with them, a restarted run takes the steps of an unbroken one. */
+MOLT_EXTERN PetscErrorCode MoltSetHistory(Molt molt, PetscInt count, const PetscReal values[]);
 
 /* ---- One derivative as a MatShell, for an application that writes its own right-hand side ---- */
 

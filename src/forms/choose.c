@@ -63,6 +63,7 @@ static const char *Obstacle(const Problem *problem, bool isImplicit)
   if (problem->coordinates != MOLT_COORDINATES_CARTESIAN) return "coordinates other than Cartesian";
   if (problem->settings.stencilOrder) return "a stencil order";
   if (problem->settings.stageSolver) return "a stage solver";
+  if (problem->settings.fallbackOrder) return "long steps with so stiff a problem";
   return isImplicit ? "an implicit integrator" : NULL;
 }
 

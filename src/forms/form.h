@@ -47,6 +47,15 @@ typedef struct {
                              size_t size);
 } FormType;
 
+/* When the residual form's stage solve is handed to multigrid. */
+typedef struct {
+  bool     active;    /* in this attempt */
+  bool     fellShort; /* the kernels, in this attempt */
+  PetscInt remaining; /* steps before the kernels are tried again */
+  PetscInt patience;  /* the same, after their next failure */
+  PetscInt steps;     /* accepted with multigrid */
+} Handover;
+
 struct Scheme {
   const Problem  *problem;
   Grid           *grid;
@@ -55,6 +64,7 @@ struct Scheme {
   Equation       *equations; /* by field */
   Choices        *choices;
   Work            work;
+  Handover        handover;
   bool            warned, notedGrowth;
 
   /* For keep.h. */

@@ -32,7 +32,11 @@ PetscErrorCode ProblemSetUp(Molt molt, DM da)
     for (int side = 0; side <= CURVED_SIDE; side++)
       field->boundary[side] = (Boundary){.type = FirstCondition(ends[side / 2]), .robin = {1, 1}};
   }
-  problem->settings = (Settings){.filter = true, .stabilize = true, .corrections = true};
+  problem->settings = (Settings){.scanTimes = SCAN_TIMES,
+                                 .scanNodes = SCAN_NODES,
+                                 .filter = true,
+                                 .stabilize = true,
+                                 .corrections = true};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,6 +105,7 @@ static PetscErrorCode EvaluateAtPoints(PetscInt n, PetscReal t, const PetscReal 
 
 Coefficient PointCoefficient(const PointFunction *function, PetscInt dependsOn)
 {
+  if (!function->function) return (Coefficient){0};
   return (Coefficient){
       .function = EvaluateAtPoints, .ctx = (void *)function, .dependsOn = dependsOn};
 }

@@ -85,8 +85,21 @@ typedef struct {
   double               beta, alpha, cfl;
   MoltQuadratureType   quadrature;
   MoltWallSteppingType wallStepping;
-  bool                 filter, stabilize, corrections;
+  MoltErrorCheckType   errorCheck;
+  PetscInt             scanTimes, scanNodes;
+  PetscInt fallbackOrder; /* the stencil's, once error control has moved to the residual form */
+  bool     filter, stabilize, corrections, automatic;
 } Settings;
+
+enum {
+  SCAN_TIMES = 10000,
+  SCAN_NODES = 1089 /* 33 x 33 */
+};
+
+static inline bool IsFourthOrder(const Settings *settings)
+{
+  return (settings->stencilOrder ? settings->stencilOrder : settings->fallbackOrder) == 4;
+}
 
 /* Counts of the changes, by which a scheme tells that it is stale. */
 typedef struct {

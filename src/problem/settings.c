@@ -5,6 +5,7 @@
 static const char *const quadratureNames[] = {"default", "linear", "weno", "eno"};
 static const char *const formNames[] = {"default", "derivative", "residual"};
 static const char *const stageSolverNames[] = {"default", "kernels", "multigrid"};
+static const char *const errorCheckNames[] = {"warn", "quiet", "off"};
 static const char *const wallSteppingNames[] = {"default", "consistent", "paper"};
 
 /* For a setting that changes how steps are planned, but not what they need. */
@@ -136,6 +137,39 @@ PetscErrorCode MoltSetStageSolver(Molt molt, MoltStageSolverType type)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode MoltSetAutomatic(Molt molt, PetscBool automatic)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  molt->problem.settings.automatic = automatic;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetErrorCheck(Molt molt, MoltErrorCheckType type)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckMolt(molt));
+  PetscCheck((unsigned)type <= MOLT_ERROR_CHECK_OFF, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "Unknown error check %d", (int)type);
+  molt->problem.settings.errorCheck = type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MoltSetDataScan(Molt molt, PetscInt times, PetscInt nodes)
+{
+  PetscFunctionBegin;
+  PetscCall(EditProblem(molt));
+  PetscCheck((times == PETSC_DECIDE || (times >= 0 && times <= 1000000000)) &&
+                 (nodes == PETSC_DECIDE || nodes > 0),
+             MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,
+             "The scan needs 0 to 10^9 times and at least one node, not %" PetscInt_FMT
+             " and %" PetscInt_FMT,
+             times, nodes);
+  molt->problem.settings.scanTimes = times == PETSC_DECIDE ? (PetscInt)SCAN_TIMES : times;
+  molt->problem.settings.scanNodes = nodes == PETSC_DECIDE ? (PetscInt)SCAN_NODES : nodes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MoltSetOptionsPrefix(Molt molt, const char prefix[])
 {
   PetscFunctionBegin;
@@ -168,13 +202,16 @@ PetscErrorCode MoltSetFromOptions(Molt molt)
                                    "MoltSetAlpha", MoltSetAlpha, now.alpha},
                                   {"-molt_cfl", "Choose dt = cfl / sum(speed / h) at each step",
                                    "MoltSetCFL", MoltSetCFL, now.cfl}};
-  const SwitchOption switches[] = {{"-molt_filter", "Damp the higher levels near a jump",
+  const SwitchOption switches[] = {{"-molt_automatic",
+                                    "Choose the steps, for an error under 1e-3 of the range",
+                                    "MoltSetAutomatic", MoltSetAutomatic, now.automatic},
+                                   {"-molt_filter", "Damp the higher levels near a jump",
                                     "MoltSetFilter", MoltSetFilter, now.filter},
                                    {"-molt_stabilize", "Use the stable k = 3 first derivative",
                                     "MoltSetStabilize", MoltSetStabilize, now.stabilize},
                                    {"-molt_corrections", "Correct the operators at boundaries",
                                     "MoltSetCorrections", MoltSetCorrections, now.corrections}};
-  PetscInt           choice;
+  PetscInt           choice, times = now.scanTimes, nodes = now.scanNodes;
   PetscReal          number;
   PetscBool          given, on;
 
@@ -203,6 +240,16 @@ PetscErrorCode MoltSetFromOptions(Molt molt)
                               MOLT_WALL_STEPPING_PAPER + 1, wallSteppingNames[now.wallStepping],
                               &choice, &given));
   if (given) PetscCall(MoltSetWallStepping(molt, (MoltWallSteppingType)choice));
+  PetscCall(PetscOptionsEList("-molt_error_check", "What to do about the error of given steps",
+                              "MoltSetErrorCheck", errorCheckNames, MOLT_ERROR_CHECK_OFF + 1,
+                              errorCheckNames[now.errorCheck], &choice, &given));
+  if (given) PetscCall(MoltSetErrorCheck(molt, (MoltErrorCheckType)choice));
+  PetscCall(PetscOptionsInt("-molt_scan_times",
+                            "Find events in the data that last 1/this of the run",
+                            "MoltSetDataScan", times, &times, &given));
+  PetscCall(PetscOptionsInt("-molt_scan_nodes", "Look for them at this many nodes",
+                            "MoltSetDataScan", nodes, &nodes, &on));
+  if (given || on) PetscCall(MoltSetDataScan(molt, times, nodes));
   for (const NumberOption *o = numbers; o < numbers + PETSC_STATIC_ARRAY_LENGTH(numbers); o++) {
     PetscCall(PetscOptionsReal(o->option, o->help, o->setter, o->value, &number, &given));
     PetscCheck(!given || number > 0, MoltComm(molt), PETSC_ERR_ARG_OUTOFRANGE,

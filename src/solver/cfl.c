@@ -7,8 +7,15 @@ static const double mostGrowth = 10;
 /* Round-off in a time that has been reached, and in the last step to one. */
 static const double reached = 1e-12, lastStep = 1e-9;
 
-/* The next time that a step must land on. */
-static PetscErrorCode NextStop(TS ts, PetscReal *stop)
+/* A step is taken again if a driven flow has come to exceed the CFL number by this factor. */
+static const double outrun = 1.15;
+
+bool HasReached(double time, double stop)
+{
+  return stop - time <= reached * fabs(stop);
+}
+
+PetscErrorCode NextStop(TS ts, PetscReal *stop)
 {
   const PetscReal *times;
   PetscInt         count;
@@ -19,65 +26,83 @@ static PetscErrorCode NextStop(TS ts, PetscReal *stop)
   *stop = ts->max_time;
   PetscCall(GetEvaluationTimes(ts, &count, &times));
   for (PetscInt i = 0; i < count; i++)
-    if (times[i] - ts->ptime > reached * fabs(times[i])) *stop = fmin(*stop, times[i]);
+    if (!HasReached(ts->ptime, times[i])) *stop = fmin(*stop, times[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FitToStop(TS ts, double *dt)
+{
+  PetscReal stop;
+
+  PetscFunctionBegin;
+  PetscCall(NextStop(ts, &stop));
+  const double left = stop - ts->ptime;
+  if (left > 0) *dt = left < *dt * (1 + lastStep) ? left : left < 2 * *dt ? left / 2 : *dt;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Whether something outside the present state can raise a speed during a step. */
-static bool IsDriven(const Equation *equation)
+static bool IsDriven(const Scheme *scheme)
 {
-  return equation->structure.speedFromTime ||
-         (equation->structure.speedFromState &&
-          (HasPointwiseTerms(equation) || HasVaryingData(equation)));
+  for (const Equation *e = scheme->equations; e < scheme->equations + scheme->problem->dof; e++)
+    if (e->structure.speedFromTime ||
+        (e->structure.speedFromState && (HasPointwiseTerms(e) || HasVaryingData(e))))
+      return true;
+  return false;
 }
 
-/* While nothing moves, the planned step stands. */
-static PetscErrorCode StepFromSpeeds(const Planner *planner, double *dt)
+double StepForRisenSpeed(const Watch *watch, double dt)
 {
-  const Scheme *scheme = &planner->scheme;
-  double        fastest = 0, longest = PETSC_MAX_REAL;
-  bool          hasSpeed = false;
+  const Planner *planner = watch->molt->planner;
+  const double   cfl = watch->molt->problem.settings.cfl;
+
+  if (cfl == 0 || watch->inTrial || !IsDriven(&planner->scheme) ||
+      planner->crossingRate * dt <= outrun * cfl)
+    return 0;
+  return fmax(cfl / planner->crossingRate, dt / mostGrowth);
+}
+
+PetscErrorCode FindCrossingRate(Watch *watch, double dt, double *rate)
+{
+  Planner *planner = watch->molt->planner;
+  Request  request = {.mode = {.adds = watch->adds}};
+  bool     hasSpeed = false;
 
   PetscFunctionBegin;
-  for (PetscInt f = 0; f < scheme->problem->dof; f++) {
-    const Equation *equation = &scheme->equations[f];
-    double          rate = 0;
-
-    for (int d = 0; d < scheme->grid->dim; d++)
-      rate += (scheme->choices[f].of[FIRST][d].bound + equation->structure.waveSpeed) /
-              scheme->grid->axis[d].line.finestSpacing;
-    fastest = fmax(fastest, rate);
-    hasSpeed |= HasFlow(equation) || IsWave(equation);
-    if (IsDriven(equation)) longest = mostGrowth * planner->step.dt;
-  }
-  PetscCheck(hasSpeed, scheme->grid->comm, PETSC_ERR_ARG_INCOMP,
+  PetscCall(RequestFromTS(watch->ts, &request));
+  PetscCall(PlannerUpdate(planner, &request.method));
+  for (PetscInt f = 0; f < watch->molt->problem.dof; f++)
+    hasSpeed |= HasFlow(&planner->scheme.equations[f]) || IsWave(&planner->scheme.equations[f]);
+  PetscCheck(hasSpeed || watch->molt->problem.settings.cfl == 0, MoltComm(watch->molt),
+             PETSC_ERR_ARG_INCOMP,
              "-molt_cfl needs a speed, but the equation has no advection or wave: give dt instead");
-  *dt = fastest > 0 ? fmin(scheme->problem->settings.cfl / fastest, longest) : planner->step.dt;
+  request.dt = dt;
+  if (hasSpeed) PetscCall(PlannerBegin(planner, &request, watch->ts->vec_sol));
+  *rate = hasSpeed ? planner->crossingRate : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A dt that the application has set since the last step is a limit, and one that locates an event
-   is left alone. */
+/* While nothing moves, the TS's step stands. A dt that the application has set since the last step
+   is a limit, and one that locates an event is left alone. */
 PetscErrorCode ChooseStep(Watch *watch)
 {
-  TS        ts = watch->ts;
-  Planner  *planner = watch->molt->planner;
-  Request   request = {.mode = {.adds = watch->adds}};
-  PetscReal dt, stop;
+  TS           ts = watch->ts;
+  const double cfl = watch->molt->problem.settings.cfl, standing = ts->time_step;
+  double       rate;
 
   PetscFunctionBegin;
-  if (!watch->molt->problem.settings.cfl || watch->stepChosen || !IsInUse(watch) ||
-      IS_LOCATING_EVENT(ts))
+  if (cfl == 0 || watch->stepChosen || !IsInUse(watch) || IS_LOCATING_EVENT(ts))
     PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindControl(watch));
+  if (watch->controls) PetscFunctionReturn(PETSC_SUCCESS);
   watch->stepChosen = true;
-  PetscCall(RequestFromTS(ts, &request));
-  PetscCall(PlannerBegin(planner, &request, ts->vec_sol));
-  PetscCall(StepFromSpeeds(planner, &dt));
-  if (watch->past.dt > 0 && (ts->steprollback || watch->askedDt > 0 ||
-                             (ts->steps > 0 && request.dt != watch->past.nextDt)))
-    dt = fmin(dt, request.dt);
-  PetscCall(NextStop(ts, &stop));
-  const double left = stop - request.time;
-  PetscCall(TSSetTimeStep(ts, left < dt * (1 + lastStep) ? left : left < 2 * dt ? left / 2 : dt));
+  PetscCall(FindCrossingRate(watch, standing, &rate));
+  double dt = rate > 0 ? cfl / rate : standing;
+  if (IsDriven(&watch->molt->planner->scheme)) dt = fmin(dt, mostGrowth * standing);
+  if (watch->past.dt > 0 &&
+      (ts->steprollback || watch->askedDt > 0 || (ts->steps > 0 && standing != watch->past.nextDt)))
+    dt = fmin(dt, standing);
+  PetscCall(FitToStop(ts, &dt));
+  PetscCall(TSSetTimeStep(ts, dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

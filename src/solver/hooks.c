@@ -14,13 +14,16 @@ PetscErrorCode GetWatch(TS ts, Watch **watch)
 
 static PetscErrorCode DestroyWatch(void *data)
 {
-  Watch *watch = (Watch *)data;
+  Watch     *watch = (Watch *)data;
+  Vec *const vectors[] = {&watch->start,  &watch->work[0], &watch->work[1],
+                          &watch->before, &watch->whole,   &watch->halves};
 
   PetscFunctionBegin;
   PetscCall(RestoreHooks(watch));
+  PetscCall(WarnIfInaccurate(watch)); /* of a run that was left before its end */
   PetscCall(MoltDestroy(&watch->molt));
-  PetscCall(VecDestroy(&watch->start));
-  for (int i = 0; i < 2; i++) PetscCall(VecDestroy(&watch->work[i]));
+  PetscCall(TSAdaptDestroy(&watch->lenient));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(vectors); i++) PetscCall(VecDestroy(vectors[i]));
   PetscCall(PetscFree(watch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -30,6 +33,7 @@ PetscErrorCode CreateWatch(TS ts, Watch **watch)
   PetscFunctionBegin;
   PetscCall(PetscNew(watch));
   (*watch)->ts = ts;
+  PetscCall(MarkUnsetTolerances(ts));
   PetscCall(Attach((PetscObject)ts, watchKey, *watch, DestroyWatch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -105,11 +109,14 @@ static bool Retakes(Watch *watch, double dt)
   Scheme       *scheme = &watch->molt->planner->scheme;
   const Verdict verdict =
       HasPlannedAttempt(watch) && scheme->form->judge ? scheme->form->judge(scheme) : STANDS;
+  const double forSpeed = HasPlannedAttempt(watch) ? StepForRisenSpeed(watch, dt) : 0;
 
-  if (verdict == STANDS) return false;
-  if (verdict == RETAKE_SHORTER) watch->askedDt = fmax(watch->askedDt, dt);
+  if (verdict == STANDS && forSpeed == 0) return false;
+  if (verdict == RETAKE_SHORTER && !watch->inTrial) watch->askedDt = fmax(watch->askedDt, dt);
   watch->attempt.retaken = true;
-  watch->attempt.retryDt = verdict == RETAKE_SHORTER ? shortening * dt : dt;
+  watch->attempt.retryDt = verdict == RETAKE_SHORTER ? shortening * dt
+                           : forSpeed > 0            ? forSpeed
+                                                     : dt;
   return true;
 }
 
@@ -148,6 +155,7 @@ static PetscErrorCode Choose(TSAdapt adapt, TS ts, PetscReal dt, PetscInt *schem
   PetscCall(watch->hooks.choose(adapt, ts, dt, scheme, next, accept, error, absoluteError,
                                 relativeError));
   watch->attempt.inHooks--;
+  if (watch->inTrial) PetscFunctionReturn(PETSC_SUCCESS);
   if (!*accept) watch->attempt.retryDt = *next;
   else if (watch->attempt.nextDt > 0) *next = watch->attempt.nextDt, watch->askedDt = 0;
   else PetscCall(Recover(watch, adapt, dt, next));

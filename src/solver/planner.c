@@ -2,20 +2,28 @@
 
 PetscLogEvent rhsEvent, planEvent;
 
+static const double nearOverflow = 1e150;
+
 PetscErrorCode PlannerCreate(const Problem *problem, Planner **planner)
 {
   PetscFunctionBegin;
   PetscCall(PetscNew(planner));
   (*planner)->scheme.problem = problem;
   (*planner)->boundaryChangedAt = -1;
+  PetscCall(PetscCalloc3(problem->dof, &(*planner)->fields, problem->dof, &(*planner)->checked,
+                         problem->dof, &(*planner)->slack));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode DropScheme(Planner *planner)
 {
+  PetscFunctionBegin;
   planner->built = planner->planned = false;
   planner->generation++;
-  return SchemeReset(&planner->scheme);
+  PetscCall(ScanReset(&planner->scan));
+  PetscCall(GaugeReset(&planner->gauge));
+  PetscCall(SchemeReset(&planner->scheme));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PlannerDestroy(Planner **planner)
@@ -24,6 +32,7 @@ PetscErrorCode PlannerDestroy(Planner **planner)
   PetscCall(DropScheme(*planner));
   PetscCall(GridDestroy(&(*planner)->scheme.grid));
   PetscCall(IntegratorReset(&(*planner)->integrator));
+  PetscCall(PetscFree3((*planner)->fields, (*planner)->checked, (*planner)->slack));
   PetscCall(PetscFree(*planner));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -126,10 +135,23 @@ bool IsPlanned(const Planner *planner, const Request *request)
          !memcmp(&step->mode, &request->mode, sizeof(Mode));
 }
 
-PetscErrorCode CheckFinite(const Planner *planner, PetscInt number, double time, Vec u,
-                           double *size)
+double CrossingRate(const Scheme *scheme)
 {
-  const Grid   *grid = planner->scheme.grid;
+  double fastest = 0;
+
+  for (PetscInt f = 0; f < scheme->problem->dof; f++) {
+    double rate = 0;
+
+    for (int d = 0; d < scheme->grid->dim; d++)
+      rate += (scheme->choices[f].of[FIRST][d].bound + scheme->equations[f].structure.waveSpeed) /
+              scheme->grid->axis[d].line.finestSpacing;
+    fastest = fmax(fastest, rate);
+  }
+  return fastest;
+}
+
+static PetscErrorCode FindSize(const Grid *grid, Vec u, double *size)
+{
   const double *values;
 
   PetscFunctionBegin;
@@ -138,7 +160,25 @@ PetscErrorCode CheckFinite(const Planner *planner, PetscInt number, double time,
   *size = Largest(LocalRange(grid, grid->points * grid->dof, ArrayView(values)));
   PetscCall(VecRestoreArrayRead(u, &values));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, size, 1, MPI_DOUBLE, MPI_MAX, grid->comm));
-  PetscCheck(isfinite(*size), grid->comm, PETSC_ERR_FP,
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode IsFinite(const Grid *grid, Vec u, bool *finite)
+{
+  double size;
+
+  PetscFunctionBegin;
+  PetscCall(FindSize(grid, u, &size));
+  *finite = size < nearOverflow;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckFinite(const Planner *planner, PetscInt number, double time, Vec u,
+                           double *size)
+{
+  PetscFunctionBegin;
+  PetscCall(FindSize(planner->scheme.grid, u, size));
+  PetscCheck(isfinite(*size), planner->scheme.grid->comm, PETSC_ERR_FP,
              "The solution has NaN or Inf at step %" PetscInt_FMT ", time %g", number, time);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -160,7 +200,8 @@ static PetscErrorCode SetStep(Planner *planner, const Request *request, Vec u)
              .time = request->time,
              .dt = request->dt,
              .continues = request->number > 0 && request->number != planner->boundaryChangedAt,
-             .mayRetake = request->mayRetake};
+             .mayRetake = request->mayRetake,
+             .slack = request->isTrial ? planner->slack : NULL};
   PetscCall(CheckFinite(planner, request->number, request->time, u, &planner->step.size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -180,6 +221,7 @@ PetscErrorCode PlannerBegin(Planner *planner, const Request *request, Vec u)
   PetscCall(planner->scheme.form->begin(&planner->scheme, &first, state));
   PetscCall(VecRestoreArrayRead(u, &state));
   planner->planned = true;
+  planner->crossingRate = CrossingRate(&planner->scheme);
   PetscCall(PetscLogEventEnd(planEvent, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -225,6 +267,7 @@ PetscErrorCode PlannerEvaluate(Planner *planner, const Stage *stage, Vec u, Vec 
   PetscCall(VecGetArrayRead(u, &state));
   PetscCall(VecGetArray(f, &rhs));
   PetscCall(scheme->form->evaluate(scheme, stage, state, rhs));
+  planner->crossingRate = fmax(planner->crossingRate, CrossingRate(scheme));
   PetscCall(VecRestoreArray(f, &rhs));
   PetscCall(VecRestoreArrayRead(u, &state));
   PetscCall(PetscLogEventEnd(rhsEvent, u, f, 0, 0));

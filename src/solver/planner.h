@@ -5,6 +5,7 @@
 
 #include "forms/keep.h"
 #include "problem/handle.h"
+#include "solver/scan.h"
 
 /* The step that an evaluation belongs to. */
 typedef struct {
@@ -13,8 +14,14 @@ typedef struct {
   PetscInt number;
   double   time, dt;
   int64_t  owner; /* the attempt or the Mat that it is for; 0 for a call from outside a step */
-  bool     mayRetake;
+  bool     mayRetake, isTrial;
 } Request;
+
+/* One field's errors with given steps. */
+typedef struct {
+  double local, missed; /* of the latest step that was checked; the mean one of missing some data */
+  double fading, lasting; /* the sums of the two kinds */
+} FieldCheck;
 
 struct Planner {
   Scheme     scheme;
@@ -28,6 +35,17 @@ struct Planner {
   PetscInt   boundaryChangedAt; /* the step that followed the latest change of a side */
   PetscInt   evaluations;
   bool       viewed, viewedHandover;
+  double     crossingRate; /* the greatest since the step began */
+
+  /* The run's errors. The arrays are by field. */
+  Gauge         gauge;
+  Scan          scan;
+  History       history;
+  FieldHistory *fields;
+  FieldCheck   *checked;
+  Slack        *slack;
+  bool          begun, scansDensely;
+  char          stop[256]; /* why the run could not go on */
 };
 
 extern PetscLogEvent rhsEvent, planEvent;
@@ -43,6 +61,20 @@ PetscErrorCode RequestFromTS(TS ts, Request *request);
 
 /* As ChooseForm(), for the latest integrator. */
 const FormType *PlannerForm(const Planner *planner, const char **obstacle);
+
+/* The greatest of the fields' sums over the axes of speed / h, as they are planned for. */
+double CrossingRate(const Scheme *scheme);
+
+/* ---- fading.c ---- */
+
+/* The weight of the damping that a step is seen to give an error; 0 for flows and waves. */
+double TrustInDamping(const Scheme *scheme, double dt);
+
+/* The share of an error that survives a step, given the share that was measured. */
+double KeptByStep(const Scheme *scheme, double measured, SourceRates sources, double dt);
+
+/* The rate at which an error of any shape fades in the end. */
+double SlowestFading(const Equation *equation, SourceRates sources);
 
 /* ---- Collective ---- */
 
@@ -65,6 +97,9 @@ PetscErrorCode PlannerAccept(Planner *planner, Vec start, Vec u);
 
 /* The right-hand side at a stage of the planned step. */
 PetscErrorCode PlannerEvaluate(Planner *planner, const Stage *stage, Vec u, Vec f);
+
+/* Whether every value is finite, and far enough from overflow for a flux to be. */
+PetscErrorCode IsFinite(const Grid *grid, Vec u, bool *finite);
 
 /* max |u|; an error if that is not finite. */
 PetscErrorCode CheckFinite(const Planner *planner, PetscInt number, double time, Vec u,

@@ -4,8 +4,7 @@
 /* A step below this share of the time has lost most of its digits, and gets nowhere. */
 static const double shortestStep = 1e-10;
 
-/* The solution at the step's start. */
-static PetscErrorCode GetStart(Watch *watch, Vec *start)
+PetscErrorCode GetStart(Watch *watch, Vec *start)
 {
   PetscFunctionBegin;
   *start = KEPT_START(watch->ts);
@@ -41,8 +40,19 @@ static PetscErrorCode RollBack(TS ts)
 
   PetscFunctionBegin;
   PetscCall(GetWatch(ts, &watch));
-  if (watch->rollBack) PetscCall(watch->rollBack(ts));
+  if (watch->rollBack && !watch->stagesLost) PetscCall(watch->rollBack(ts));
   PetscCall(ReturnToStart(watch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Interpolate(TS ts, PetscReal time, Vec u)
+{
+  Watch *watch;
+
+  PetscFunctionBegin;
+  PetscCall(GetWatch(ts, &watch));
+  PetscCall(watch->stagesLost ? InterpolateByTrial(watch, time, u)
+                              : watch->interpolate(ts, time, u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -54,6 +64,8 @@ static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
   bool same = watch->ts->time_step == watch->past.dt && !watch->attempt.shared && IsInUse(watch);
 
   PetscFunctionBegin;
+  if (watch->stagesLost) PetscCall(TSRestartStep(watch->ts));
+  watch->stagesLost = false;
   if (strcmp(method->type, TSRK) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (same) PetscCall(PlannerUpdate(planner, method));
   same &= planner->generation == watch->past.generation && !planner->scheme.adjusted;
@@ -81,7 +93,10 @@ static PetscErrorCode RunIntegrator(Watch *watch, const Method *method)
 static PetscErrorCode Prepare(Watch *watch, const Method *method)
 {
   Planner *planner = watch->molt->planner;
-  Request  request = {.mode = {.adds = watch->adds}, .owner = watch->attempt.id, .mayRetake = true};
+  Request  request = {.mode = {.adds = watch->adds},
+                      .owner = watch->attempt.id,
+                      .mayRetake = !watch->inTrial || !watch->quiet,
+                      .isTrial = watch->inTrial};
   bool     changed;
 
   PetscFunctionBegin;
@@ -97,9 +112,10 @@ static PetscErrorCode Prepare(Watch *watch, const Method *method)
 
 /* The integrator gives up at its first rejection, so that each attempt is planned afresh. One that
    iterates may have a history, and needs no plan: it is left to retry. */
-static PetscErrorCode MakeAttempt(Watch *watch, const Method *method)
+PetscErrorCode MakeAttempt(Watch *watch)
 {
   TS             ts = watch->ts;
+  const Method  *method = &watch->method;
   const PetscInt mostRejections = ts->max_reject;
 
   PetscFunctionBegin;
@@ -107,7 +123,7 @@ static PetscErrorCode MakeAttempt(Watch *watch, const Method *method)
   PetscCall(Prepare(watch, method));
   PetscCall(ReplaceHooks(watch));
   watch->phase = IN_ATTEMPT;
-  if (method->kind != NEWTON) ts->max_reject = 0;
+  if (method->kind != NEWTON || watch->inTrial) ts->max_reject = 0;
   const PetscErrorCode error = RunIntegrator(watch, method);
   ts->max_reject = mostRejections;
   watch->phase = BETWEEN_STEPS;
@@ -131,28 +147,15 @@ static PetscErrorCode Reject(Watch *watch, double dt, PetscInt rejections)
   if ((ts->max_reject < 0 || rejections <= ts->max_reject) &&
       ts->time_step > shortestStep * fabs(ts->ptime))
     ts->reason = TS_CONVERGED_ITERATING;
-  PetscCheck(
-      ts->reason == TS_CONVERGED_ITERATING || !watch->attempt.retaken || !ts->errorifstepfailed,
-      MoltComm(watch->molt), PETSC_ERR_NOT_CONVERGED,
-      "The solution changes too fast for any step at time %g: it may blow up there", ts->ptime);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The view at the first step could not tell of this. */
-static PetscErrorCode ViewHandover(Molt molt)
-{
-  PetscInt steps;
-
-  PetscFunctionBegin;
-  PetscCall(MoltGetMultigridSteps(molt, &steps));
-  if (!steps || molt->planner->viewedHandover) PetscFunctionReturn(PETSC_SUCCESS);
-  molt->planner->viewedHandover = true;
-  PetscCall(PetscObjectViewFromOptions((PetscObject)molt, NULL, "-molt_view"));
+  else if (watch->attempt.retaken)
+    PetscCall(Stop(watch,
+                   "The solution changes too fast for any step at time %g: it may blow up there",
+                   ts->ptime));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The next step's plan would find NaN, but the last step has none after it. */
-static PetscErrorCode Accept(Watch *watch, double dt)
+static PetscErrorCode Accept(Watch *watch, double time, double dt, double stop)
 {
   Planner *planner = watch->molt->planner;
   TS       ts = watch->ts;
@@ -160,12 +163,14 @@ static PetscErrorCode Accept(Watch *watch, double dt)
   Vec      start;
 
   PetscFunctionBegin;
-  if (HasPlannedAttempt(watch)) {
-    PetscCall(GetStart(watch, &start));
-    PetscCall(PlannerAccept(planner, start, ts->vec_sol));
-    PetscCall(ViewHandover(watch->molt));
-  }
-  watch->past = (Past){.dt = dt, .nextDt = ts->time_step, .generation = planner->generation};
+  PetscCall(GetStart(watch, &start));
+  if (HasPlannedAttempt(watch)) PetscCall(PlannerAccept(planner, start, ts->vec_sol));
+  PetscCall(CloseStep(watch, time, dt));
+  if (watch->controls) PetscCall(AddOwnError(watch, time, dt));
+  else if (watch->molt->problem.settings.errorCheck == MOLT_ERROR_CHECK_OFF)
+    planner->history.estimate = NAN;
+  else if (HasPlannedAttempt(watch) && planner->gauge.scheme)
+    PetscCall(CheckStep(watch, time, dt, stop));
   if (planner->scheme.grid && (ts->ptime >= ts->max_time || ts->steps + 1 >= ts->max_steps))
     PetscCall(CheckFinite(planner, ts->steps + 1, ts->ptime, ts->vec_sol, &size));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -175,24 +180,42 @@ static PetscErrorCode TakeAttempts(Watch *watch)
 {
   TS             ts = watch->ts;
   const PetscInt rejectedBefore = ts->reject;
-  Method         method;
+  const bool     iterates = watch->method.kind == NEWTON;
+  const double   time = ts->ptime;
+  PetscReal      stop;
 
   PetscFunctionBegin;
-  watch->stepChosen = false;
   if (ts->time_step != watch->past.nextDt) watch->askedDt = 0;
-  PetscCall(MethodOf(ts, &method));
-  PetscCall(RestartIfReplanned(watch, &method));
+  PetscCall(NextStop(ts, &stop));
+  PetscCall(RestartIfReplanned(watch, &watch->method));
   for (PetscInt rejections = 0; ts->reason == TS_CONVERGED_ITERATING;) {
     const double dt = ts->time_step;
 
-    PetscCall(MakeAttempt(watch, &method));
-    if (ts->reason >= 0)
-      PetscCall(Accept(watch, method.kind == NEWTON ? watch->molt->planner->step.dt : dt));
-    if (ts->reason != TS_DIVERGED_STEP_REJECTED || method.kind == NEWTON) break;
+    PetscCall(MakeAttempt(watch));
+    if (ts->reason >= 0) PetscCall(Accept(watch, time, iterates ? ts->ptime - time : dt, stop));
+    if (ts->reason != TS_DIVERGED_STEP_REJECTED || iterates) break;
     rejections += !watch->attempt.retaken;
     ts->reject = rejectedBefore + rejections;
     PetscCall(Reject(watch, dt, rejections));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A multistep method is left to its own control. */
+static PetscErrorCode Advance(Watch *watch)
+{
+  TS ts = watch->ts;
+
+  PetscFunctionBegin;
+  PetscCall(ChooseStep(watch));
+  watch->stepChosen = false;
+  PetscCall(FindControl(watch));
+  PetscCall(IsInUse(watch) ? OpenStep(watch) : MethodOf(ts, &watch->method));
+  watch->controls &= !watch->method.remembers || watch->evaluateError;
+  ts->ops->evaluatewlte = watch->controls ? EvaluateError : watch->evaluateError;
+  if (watch->controls && watch->method.remembers) PetscCall(FollowData(watch, &ts->time_step));
+  PetscCall(watch->controls && !watch->method.remembers ? TakeControlledStep(watch)
+                                                        : TakeAttempts(watch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -202,8 +225,7 @@ static PetscErrorCode TakeStep(TS ts)
 
   PetscFunctionBegin;
   PetscCall(GetWatch(ts, &watch));
-  PetscCall(ChooseStep(watch));
-  PetscCall(TakeAttempts(watch));
+  PetscCall(Advance(watch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -226,8 +248,9 @@ static PetscErrorCode Retake(Watch *watch, PetscReal *nextDt)
   PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSSSP, &isSSP));
   if (isSSP) PetscUseTypeMethod(ts, reset); /* frees work vectors that may not be used again */
   PetscCall(ChooseStep(watch));
-  ts->exact_final_time = TS_EXACTFINALTIME_STEPOVER;
-  const PetscErrorCode error = TakeAttempts(watch);
+  PetscCall(FindControl(watch));
+  if (!watch->controls) ts->exact_final_time = TS_EXACTFINALTIME_STEPOVER;
+  const PetscErrorCode error = Advance(watch);
   ts->exact_final_time = finalTime;
   PetscCall(error);
   *nextDt = ts->time_step;
@@ -243,7 +266,10 @@ void TakeOverSteps(Watch *watch)
   if (!ts->ops->step || ts->ops->step == TakeStep) return;
   watch->step = ts->ops->step;
   watch->rollBack = ts->ops->rollback;
+  watch->interpolate = ts->ops->interpolate;
+  watch->evaluateError = ts->ops->evaluatewlte;
   watch->retake = Retake;
+  if (watch->interpolate) ts->ops->interpolate = Interpolate;
   ts->ops->step = TakeStep;
   ts->ops->rollback = RollBack;
 }

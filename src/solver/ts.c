@@ -22,6 +22,7 @@ static PetscErrorCode EnterAttempt(const Watch *watch, Planner *planner, Request
   request->owner = attempt->id;
   request->mayRetake =
       planner == watch->molt->planner && planner->built && !planner->scheme.form->prepare;
+  request->isTrial = watch->inTrial;
   const bool planned = IsPlanned(planner, request);
   if (isFirst && t == request->time && !(planned && planner->scheme.form->prepare) &&
       planner->integrator.kind != NEWTON)
@@ -56,6 +57,21 @@ static PetscErrorCode EnterAlone(TS ts, Planner *planner, Request *request, doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A trial may overflow, and is then only rejected. Terms and solvers that would make an error of
+   that must not see it. */
+static PetscErrorCode CatchOverflow(Watch *watch, const Planner *planner, Vec f)
+{
+  bool looks = planner->scheme.form == &residualForm, finite = true;
+
+  PetscFunctionBegin;
+  for (PetscInt field = 0; field < planner->scheme.problem->dof; field++)
+    looks |= planner->scheme.equations[field].tracksValues;
+  if (looks) PetscCall(IsFinite(planner->scheme.grid, f, &finite));
+  watch->attempt.lost = !finite;
+  if (!finite) PetscCall(VecZeroEntries(f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Evaluate(Watch *watch, Molt molt, bool adds, PetscReal t, Vec u, Vec f)
 {
   Planner *planner = molt->planner;
@@ -64,7 +80,7 @@ static PetscErrorCode Evaluate(Watch *watch, Molt molt, bool adds, PetscReal t, 
 
   PetscFunctionBegin;
   PetscCall(TakeOverUnderway(watch));
-  if (watch->phase == EMPTY_STEP) {
+  if (watch->phase == EMPTY_STEP || (watch->inTrial && watch->attempt.lost)) {
     PetscCall(VecZeroEntries(f));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -79,6 +95,7 @@ static PetscErrorCode Evaluate(Watch *watch, Molt molt, bool adds, PetscReal t, 
   }
   PetscCall(PlannerEvaluate(planner, &stage, u, f));
   planner->evaluations++;
+  if (watch->inTrial) PetscCall(CatchOverflow(watch, planner, f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,6 +126,7 @@ static PetscErrorCode BeforeStep(TS ts, PetscInt step, PetscReal time, Vec u, vo
   TakeOverSteps(watch);
   watch->stepChosen = false;
   if (ts->reason == TS_CONVERGED_ITERATING) PetscCall(ChooseStep(watch));
+  else PetscCall(WarnIfInaccurate(watch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -161,11 +179,20 @@ PetscErrorCode MoltAttachTS(Molt molt, TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SetDefaultIntegrator(TS ts, bool forResidualForm)
+{
+  PetscFunctionBegin;
+  PetscCall(TSSetType(ts, forResidualForm ? TSROSW : TSSSP));
+  PetscCall(TSSSPSetType(ts, TSSSPRK104));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode MoltCreateTS(Molt molt, TS *ts)
 {
   const char  *prefix;
   TSAdapt      adapt;
   MoltFormType form;
+  Watch       *watch;
 
   PetscFunctionBegin;
   PetscCall(CheckMolt(molt));
@@ -174,12 +201,12 @@ PetscErrorCode MoltCreateTS(Molt molt, TS *ts)
   PetscCall(TSSetOptionsPrefix(*ts, prefix));
   PetscCall(TSSetDM(*ts, molt->problem.da));
   PetscCall(MoltGetForm(molt, &form));
-  PetscCall(TSSetType(*ts, form == MOLT_FORM_RESIDUAL ? TSROSW : TSSSP));
-  PetscCall(TSSSPSetType(*ts, TSSSPRK104));
+  PetscCall(SetDefaultIntegrator(*ts, form == MOLT_FORM_RESIDUAL));
   PetscCall(TSSetExactFinalTime(*ts, TS_EXACTFINALTIME_MATCHSTEP));
-  /* An embedded error estimate cannot see the error that comes from alpha. */
   PetscCall(TSGetAdapt(*ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
   PetscCall(MoltAttachTS(molt, *ts));
+  PetscCall(GetWatch(*ts, &watch));
+  watch->created = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,4 @@
 /* What a Molt says of itself. */
-#include "forms/residual/residual.h"
 #include "operator/shell.h"
 #include "problem/promise.h"
 #include "solver/planner.h"
@@ -162,10 +161,7 @@ PetscErrorCode MoltGetMultigridSteps(Molt molt, PetscInt *count)
 {
   PetscFunctionBegin;
   PetscCall(CheckMolt(molt));
-  const Planner *planner = molt->planner;
-  *count = planner->built && planner->scheme.form == &residualForm
-               ? ResidualOf(&planner->scheme)->handover.steps
-               : 0;
+  *count = molt->planner->scheme.handover.steps;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -37,6 +37,7 @@ typedef struct {
   double  retryDt; /* that the adaptor has, on rejecting it */
   bool    retaken; /* the form has asked to make it again */
   bool    shared;  /* with another Molt */
+  bool    lost;    /* a trial has overflowed, and is run out empty */
 } Attempt;
 
 /* What the last accepted step left behind. */
@@ -45,14 +46,41 @@ typedef struct {
   int64_t generation;
 } Past;
 
+typedef enum {
+  MADE,
+  REFUSED, /* by the form, a solver or the application */
+  NOT_FINITE
+} Outcome;
+
+typedef enum {
+  LONG_STEP,
+  STIFF_SOURCE,
+  STEADY_FEATURE,
+  FACTORING,
+  MISSED_DATA
+} Cause;
+
+/* The checks of a run's given steps. */
+typedef struct {
+  int    count, since;            /* steps since the last */
+  int    misses, uncheckedMisses; /* steps that missed some data: all, and since the last check */
+  double time, change, kept;      /* as of the last */
+  bool   ended, warned;
+  Cause  cause;
+  char   missed[96];
+} Checks;
+
 typedef struct Watch Watch;
 
 struct Watch {
   TS   ts;                                     /* which owns the watch */
   Molt molt;                                   /* the attached one, or else the first to call */
-  bool attached;                               /* by MoltAttachTS() */
-  PetscErrorCode (*step)(TS), (*rollBack)(TS); /* the type's own */
+  bool attached, created;                      /* by MoltAttachTS(), and by MoltCreateTS() */
+  PetscErrorCode (*step)(TS), (*rollBack)(TS); /* the type's own, as are the next two */
+  PetscErrorCode (*interpolate)(TS, PetscReal, Vec);
+  PetscErrorCode (*evaluateError)(TS, NormType, PetscInt *, PetscReal *);
   PetscErrorCode (*retake)(Watch *watch, PetscReal *nextDt);
+  Method   method; /* of the step */
   Phase    phase;
   Hooks    hooks;
   Attempt  attempt;
@@ -68,6 +96,18 @@ struct Watch {
      version that the matrices are for. */
   bool    hasOwnPC, suggested;
   int64_t jacobianFor, assembled;
+
+  bool     controls, controlled; /* the error: in this step, and in any so far */
+  bool     moved;                /* the integrator has followed the move to the residual form */
+  double   error;                /* of the step, and its order, for the adaptor */
+  PetscInt order;
+  Checks   checks;
+
+  bool inTrial,
+      quiet;          /* if quiet, trials are not counted, and the application's hooks not called */
+  bool    stagesLost; /* the integrator's are a trial's, and not the last step's */
+  TSAdapt lenient;
+  Vec     before, whole, halves; /* the step's start, and its results in one and in two parts */
 };
 
 /* ---- hooks.c ---- */
@@ -87,7 +127,30 @@ void TakeOverSteps(Watch *watch);
 /* The same from the right-hand side, where one may have started. */
 PetscErrorCode TakeOverUnderway(Watch *watch);
 
+/* The solution at the start of the step, or of the trial. */
+PetscErrorCode GetStart(Watch *watch, Vec *start);
+
+/* Runs the integrator once. Collective. */
+PetscErrorCode MakeAttempt(Watch *watch);
+
+/* ---- ts.c ---- */
+
+PetscErrorCode SetDefaultIntegrator(TS ts, bool forResidualForm);
+
 /* ---- cfl.c ---- */
+
+/* The next time that a step must land on, and whether a time is that one. */
+PetscErrorCode NextStop(TS ts, PetscReal *stop);
+bool           HasReached(double time, double stop);
+
+/* Shortens dt so that one step, or two equal ones, land there. */
+PetscErrorCode FitToStop(TS ts, double *dt);
+
+/* The CrossingRate() at the start of the coming step. Collective. */
+PetscErrorCode FindCrossingRate(Watch *watch, double dt, double *rate);
+
+/* The dt with which to retake a given step whose flow has outrun the CFL number, or 0. */
+double StepForRisenSpeed(const Watch *watch, double dt);
 
 /* Sets the coming step's dt, once, if Molt has a CFL number. Collective. */
 PetscErrorCode ChooseStep(Watch *watch);
@@ -101,6 +164,90 @@ PetscErrorCode SuggestStageSolver(TS ts);
 
 /* Gives an implicit TS the matrices that suit its solvers. Collective. */
 PetscErrorCode SupplyJacobian(Watch *watch, const Method *method);
+
+/* ---- run.c ---- */
+
+/* Bring the history, the form, the gauge and the scan to a step, and record its end. Under error
+   control the gauge is then on the step's start. Collective. */
+PetscErrorCode OpenStep(Watch *watch);
+PetscErrorCode CloseStep(Watch *watch, double time, double dt);
+
+double RunLength(const Watch *watch, double dt);
+Window ScanWindow(const Watch *watch, double time, double dt, Vec u);
+
+/* These take the gauge as it stands. */
+double EstimateScale(const Planner *planner, PetscInt field);
+void   UpdateEstimate(Planner *planner, double dt);
+
+/* Ends the run with a reason: as an error, unless the TS is to make none. */
+PetscErrorCode Stop(Watch *watch, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+/* ---- trial.c: collective ---- */
+
+/* Steps the TS's solution. */
+PetscErrorCode TakeTrial(Watch *watch, double time, double dt, Outcome *outcome);
+
+/* Makes `before` the step's start again, and gives the TS a solution. */
+PetscErrorCode FinishTrials(Watch *watch, Vec result);
+
+/* The share of the gap between `whole` and the TS's solution that survives the step. It is left as
+   it was if the gap is round-off. Spoils the solution. */
+PetscErrorCode MeasureKept(Watch *watch, double time, double dt, double *kept);
+
+/* The solution at a time within the last step. */
+PetscErrorCode InterpolateByTrial(Watch *watch, double time, Vec u);
+
+/* Creates `to` if need be. */
+PetscErrorCode CopyInto(Vec from, Vec *to);
+
+/* ---- tolerance.c ---- */
+
+PetscErrorCode MarkUnsetTolerances(TS ts);
+
+/* Sets watch->controls, and gives the TS an adaptor if it is to have one. */
+PetscErrorCode FindControl(Watch *watch);
+
+/* Whether the tolerance is Molt's own choice too. */
+bool ChoosesAll(const Watch *watch);
+
+/* The error that a field may have, for the solution that the gauge is on. Collective. */
+PetscErrorCode FieldTolerance(const Watch *watch, PetscInt field, double *tolerance);
+double         RelativeTolerance(const Watch *watch);
+
+/* What the TS's adaptor calls for the step's error. */
+PetscErrorCode EvaluateError(TS ts, NormType norm, PetscInt *order, PetscReal *error);
+
+/* ---- control.c: collective ---- */
+
+PetscErrorCode TakeControlledStep(Watch *watch);
+
+/* Shortens the coming step so that it jumps over no data. */
+PetscErrorCode FollowData(Watch *watch, double *dt);
+
+/* ---- fallback.c: collective ---- */
+
+/* After a step from `before` with that error over what is allowed, decides on the form. */
+PetscErrorCode WeighForms(Watch *watch, double dt, double error);
+
+/* Brings the form and the integrator into line with the history. */
+PetscErrorCode FollowForm(Watch *watch);
+
+/* ---- check.c: collective ---- */
+
+/* After a given step, which was to land on `stop` if it reached that. */
+PetscErrorCode CheckStep(Watch *watch, double time, double dt, double stop);
+PetscErrorCode AddOwnError(Watch *watch, double time, double dt);
+PetscErrorCode WarnIfInaccurate(Watch *watch);
+
+/* ---- cause.c: collective ---- */
+
+bool           IsTooStiff(const Integrator *integrator, SourceRates sources, double dt);
+PetscErrorCode PrintWarning(const Watch *watch);
+
+/* For a step from `start` whose result is not finite. */
+PetscErrorCode ExplainNaN(Watch *watch, Vec start, double time, double dt, char text[],
+                          size_t size);
+PetscErrorCode FailWithNaN(Watch *watch, Vec start, double time, double dt);
 
 static inline bool HasPlannedAttempt(const Watch *watch)
 {

@@ -4,6 +4,9 @@
 /* Data this near to u, as a share of max |u|, does not change the gradient when it is imposed. */
 static const double alreadyImposed = 1e-9;
 
+const char stiffSourceHint[] =
+    "the likely cause is a stiff source, which -molt_form residual or -ts_rtol 1e-3 would cure";
+
 static PetscErrorCode FindValues(const Evaluation *at)
 {
   const Grid *grid = at->equation->grid;
@@ -20,7 +23,9 @@ static PetscErrorCode FindValues(const Evaluation *at)
   }
   PetscCall(GridReduceRange(grid, values));
   PetscCheck(isfinite(values->most), grid->comm, PETSC_ERR_FP,
-             "The solution has NaN or Inf at time %g", at->stage->time);
+             "The solution has NaN or Inf at time %g: %s", at->stage->time,
+             HasPointwiseTerms(at->equation) ? stiffSourceHint
+                                             : "the data may not be defined there");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

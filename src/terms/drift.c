@@ -51,7 +51,8 @@ static PetscErrorCode Bound(Term *term, const Evaluation *at)
   const Grid *grid = at->equation->grid;
 
   PetscFunctionBegin;
-  if (drift->bounded && (at->stage->index != 0 || !HasChangingSpeed(at->equation)))
+  if (drift->bounded &&
+      ((at->stage->index != 0 && !at->equation->tracksSpeed) || !HasChangingSpeed(at->equation)))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(term->speed, AXES));
   for (PetscInt first = 0; first < grid->points; first += POINT_BATCH) {

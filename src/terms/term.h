@@ -62,6 +62,7 @@ typedef struct {
   Structure      structure;
   Side          *side[SIDES]; /* the form creates those that it needs */
   bool           tracksValues, knowsInflow;
+  bool           tracksSpeed; /* at every stage, although the form does not need it */
   Range          values;    /* of u and its Dirichlet data, if they are tracked */
   const Range   *curveData; /* this rank's, if the form has Dirichlet data beyond the sides' */
   Trace *curve; /* the form's data at sites of its own, and its pins besides the sides'; or NULL */
@@ -174,6 +175,9 @@ PetscErrorCode EvaluateSource(const Equation *equation, MoltSourceFn *s, void *c
 void AddValues(Sum *sum, PetscInt first, PetscInt count, const double values[]);
 
 /* ---- bounds.c ---- */
+
+/* For an error's message. */
+extern const char stiffSourceHint[];
 
 /* Finds the range of values, and each term's bounds. Collective. */
 PetscErrorCode FindBounds(const Evaluation *at);

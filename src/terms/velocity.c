@@ -189,7 +189,7 @@ static PetscErrorCode Bound(Term *term, const Evaluation *at)
   PetscFunctionBegin;
   if (!AnyVaries(velocity) || (steady && survey->sampled)) PetscFunctionReturn(PETSC_SUCCESS);
   survey->stale = !steady && at->stage->index != 0 && survey->settled &&
-                  !at->equation->structure.speedFromGradient;
+                  !at->equation->structure.speedFromGradient && !at->equation->tracksSpeed;
   if (!survey->stale) PetscCall(SampleEverywhere(velocity, at));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

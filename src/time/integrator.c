@@ -26,6 +26,9 @@ PetscErrorCode MethodOf(TS ts, Method *method)
   if (IsType(method, TSSSP) || IsType(method, TSRK) || IsType(method, TSEULER) ||
       IsType(method, MOLT_TSDIFFUSIVE))
     method->kind = EXPLICIT;
+  method->remembers = method->kind == NEWTON && !IsType(method, TSBEULER) &&
+                      !IsType(method, TSCN) && !IsType(method, TSTHETA) &&
+                      !IsType(method, TSARKIMEX);
   if (subtype) PetscCall(PetscStrncpy(method->subtype, subtype, sizeof method->subtype));
   if (!strcmp(method->subtype, TSSSPRKS2) || !strcmp(method->subtype, TSSSPRKS3))
     PetscCall(TSSSPGetNumStages(ts, &method->stages));

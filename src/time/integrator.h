@@ -26,6 +26,7 @@ typedef struct {
   MethodKind kind;
   char       type[32], subtype[32];
   PetscInt   stages;
+  bool       remembers; /* earlier steps, as a multistep method does */
 } Method;
 
 typedef struct {

@@ -7,7 +7,7 @@ enum {
 };
 
 /* Chebyshev-Lobatto points, (1 - cos(pi s / 5)) / 2. */
-static const double sampleTimes[JET] = {
+const double jetTimes[JET] = {
     0, 0.095491502812526288, 0.34549150281252629, 0.65450849718747371, 0.90450849718747371, 1};
 
 /* A jet term of t^5 reaches 120 times the range of the samples, and one of a jump thousands. */
@@ -62,14 +62,14 @@ static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, doub
 
   PetscFunctionBegin;
   for (int r = 1; r < JET; r++) {
-    DerivativeWeights(JET, sampleTimes, r, weights[r]);
+    DerivativeWeights(JET, jetTimes, r, weights[r]);
     PetscCall(PetscArrayzero(fit->jet[r], count));
   }
   PetscCall(PetscArrayzero(fit->range, count));
   PetscCall(f.function(count, time, batch->x, fit->first, f.ctx));
   PetscCall(PetscArraycpy(fit->jet[0], fit->first, count));
   for (int s = 1; s < JET; s++) {
-    PetscCall(f.function(count, time + length * sampleTimes[s], batch->x, fit->last, f.ctx));
+    PetscCall(f.function(count, time + length * jetTimes[s], batch->x, fit->last, f.ctx));
     for (PetscInt i = 0; i < count; i++) {
       const double change = fit->last[i] - fit->first[i];
 

@@ -23,6 +23,9 @@ typedef struct {
   const double *landing;
 } JetWindow;
 
+/* The shares of a window at which it is sampled. */
+extern const double jetTimes[JET];
+
 /* A window that is less than twice as long would gain little. */
 static inline bool LooksAhead(JetWindow window)
 {

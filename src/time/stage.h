@@ -11,6 +11,11 @@ typedef struct {
   bool adds;        /* f has the application's terms on entry */
 } Mode;
 
+/* For one field in a trial step: the error that a stage solver may leave, and what it has left. */
+typedef struct {
+  double harmless, unsolved;
+} Slack;
+
 typedef struct {
   const Integrator *integrator;
   Mode              mode;
@@ -19,6 +24,7 @@ typedef struct {
   double            size;      /* max |u| at the start */
   bool              continues; /* it follows a step with the same boundary conditions */
   bool              mayRetake; /* if the form finds fault with it */
+  Slack            *slack;     /* by field; NULL unless it is a trial */
 } Step;
 
 enum {

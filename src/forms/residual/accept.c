@@ -73,7 +73,7 @@ PetscErrorCode ResidualTestBarrier(Barrier *barrier, double time)
 PetscErrorCode ResidualAccept(Scheme *scheme, double state[])
 {
   Residual   *residual = ResidualOf(scheme);
-  Handover   *handover = &residual->handover;
+  Handover   *handover = &scheme->handover;
   const Step *step = residual->step;
 
   PetscFunctionBegin;

@@ -151,6 +151,11 @@ static bool FallsShort(const Residual *residual, double unsolved, double increme
          unsolved > negligibleChange * size;
 }
 
+static bool MayHandOver(const Residual *residual)
+{
+  return residual->scheme->problem->settings.stageSolver == MOLT_STAGE_SOLVER_DEFAULT;
+}
+
 /* What the factoring leaves unsolved is invisible in y and in any estimate made from it. So the
    defect d is solved for again, and the step along that z is found by one line search:
    z (z . d) / (z . (1 - tau J) z). */
@@ -173,8 +178,12 @@ static PetscErrorCode Judge(Residual *residual, const double r[], double late, c
   PetscCall(FindLargest(grid, z, sums + 2 * dof));
   for (PetscInt f = 0; f < dof; f++) {
     const double unsolved = sums[2 * dof + f] * fmax(1, fabs(sums[f] / sums[dof + f]));
+    Slack       *slack = residual->step->slack ? &residual->step->slack[f] : NULL;
 
-    residual->handover.fellShort |= FallsShort(residual, unsolved, residual->increment[f]);
+    if (!FallsShort(residual, unsolved, residual->increment[f])) continue;
+    if (slack && unsolved * residual->step->dt <= slack->harmless) continue;
+    if (MayHandOver(residual)) residual->scheme->handover.fellShort = true;
+    else if (slack) slack->unsolved = fmax(slack->unsolved, unsolved * residual->step->dt);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,9 +196,8 @@ static bool AreKernelsExact(const Residual *residual)
 PetscErrorCode SolveStage(Residual *residual, const double r[], double late, bool counts,
                           double y[])
 {
-  const Scheme *scheme = residual->scheme;
-  const bool    chooses = scheme->problem->settings.stageSolver == MOLT_STAGE_SOLVER_DEFAULT;
-  const bool    isLast = residual->stage == residual->step->integrator->stages - 1;
+  const bool chooses = MayHandOver(residual);
+  const bool isLast = residual->stage == residual->step->integrator->stages - 1;
 
   PetscFunctionBegin;
   PetscCall(TrustSolve(residual, r));
@@ -197,15 +205,16 @@ PetscErrorCode SolveStage(Residual *residual, const double r[], double late, boo
     PetscCall(PetscArrayzero(y, residual->size));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (chooses && AreKernelsExact(residual)) residual->handover.active = counts = false;
-  if (residual->handover.active) {
+  if (chooses && AreKernelsExact(residual)) residual->scheme->handover.active = false;
+  if (residual->scheme->handover.active) {
     PetscCall(PetscArraycpy(residual->work[2], r, residual->size));
     AddLateData(residual, late, residual->work[2]);
     PetscCall(MultigridSolve(residual, residual->work[2], y));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(ApplyKernels(residual, r, late, y));
-  if (!chooses || !counts) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!counts || AreKernelsExact(residual) || !(chooses || residual->step->slack))
+    PetscFunctionReturn(PETSC_SUCCESS);
   if (residual->stage == 0 || isLast) PetscCall(NoteIncrement(residual, y));
   if (isLast) PetscCall(Judge(residual, r, late, y));
   PetscFunctionReturn(PETSC_SUCCESS);

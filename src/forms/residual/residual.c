@@ -71,13 +71,13 @@ static PetscErrorCode Begin(Scheme *scheme, const Stage *stage, const double sta
              "The residual form has no alpha to set: its kernels follow the coefficients");
   start.index = 0;
   residual->step = step;
-  residual->handover.fellShort = false;
-  residual->handover.active =
-      solver == MOLT_STAGE_SOLVER_MULTIGRID ||
-      (solver == MOLT_STAGE_SOLVER_DEFAULT && !step->mode.frozen &&
-       (residual->handover.remaining > 0 || step->integrator->kind == NEWTON));
+  scheme->handover.fellShort = false;
+  scheme->handover.active = solver == MOLT_STAGE_SOLVER_MULTIGRID ||
+                            (solver == MOLT_STAGE_SOLVER_DEFAULT && !step->mode.frozen &&
+                             (scheme->handover.remaining > 0 || step->integrator->kind == NEWTON));
   for (PetscInt f = 0; f < scheme->problem->dof; f++) {
     residual->increment[f] = 0;
+    scheme->equations[f].tracksSpeed = scheme->problem->settings.cfl > 0;
     PetscCall(SidesBeginStep(scheme->equations[f].side, &start, state));
     PetscCall(TraceSample(&residual->shared.balances[f].trace, step, false, NULL, NULL));
   }
@@ -145,6 +145,8 @@ static PetscErrorCode EvaluateStage(Scheme *scheme, const Stage *stage, const do
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(ResidualEnter(residual, stage, state, false));
+  if (scheme->equations->tracksSpeed)
+    ReportChoices(residual, stage->step->integrator->kind == EXPLICIT);
   PetscCall(ResidualEvaluate(residual, stage, state, rhs));
   FindLateData(residual, stage);
   if (stage->step->integrator->kind == EXPLICIT) PetscCall(Smooth(residual, rhs));
@@ -188,7 +190,7 @@ static void Weigh(const Scheme *scheme, double volumes[])
  */
 static Verdict Judge(Scheme *scheme)
 {
-  Handover *handover = &ResidualOf(scheme)->handover;
+  Handover *handover = &scheme->handover;
 
   if (ResidualOf(scheme)->trust.lost) return RETAKE_SHORTER;
   if (!handover->fellShort) return STANDS;
@@ -200,7 +202,7 @@ static Verdict Judge(Scheme *scheme)
 static PetscErrorCode Print(const Scheme *scheme, PetscViewer viewer)
 {
   const Residual *residual = ResidualOf(scheme);
-  const Handover *handover = &residual->handover;
+  const Handover *handover = &scheme->handover;
   const bool      chooses = scheme->problem->settings.stageSolver == MOLT_STAGE_SOLVER_DEFAULT;
 
   PetscFunctionBegin;

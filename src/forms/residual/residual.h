@@ -9,15 +9,6 @@
 
 typedef struct Multigrid Multigrid;
 
-/* When the stage solve is handed to multigrid. */
-typedef struct {
-  bool     active;    /* in this attempt */
-  bool     fellShort; /* the kernels, in this attempt */
-  PetscInt remaining; /* steps before the kernels are tried again */
-  PetscInt patience;  /* the same, after their next failure */
-  PetscInt steps;     /* accepted with multigrid */
-} Handover;
-
 /* Whether the step's J still describes F, and can be solved with. */
 typedef struct {
   bool    tests, lost; /* in this attempt */
@@ -44,7 +35,6 @@ typedef struct {
   double    *work[4];
   double    *sources;   /* of one field */
   double    *increment; /* by field: the largest that the stage solver has given in this attempt */
-  Handover   handover;
   Trust      trust;
   Multigrid *multigrid;
 } Residual;

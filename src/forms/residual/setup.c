@@ -56,7 +56,7 @@ static PetscErrorCode SetUpBalance(Balance *balance, const Settings *settings)
 
   PetscFunctionBegin;
   PetscCall(CreateSides(&balance->shared->mesh, equation));
-  if (settings->stencilOrder == 4) PetscCall(QuarticCreate(balance));
+  if (IsFourthOrder(settings)) PetscCall(QuarticCreate(balance));
   PetscCall(NewArray(balance, &balance->mobility));
   PetscCall(FindCells(balance));
   PetscCall(SetUpMedium(balance));
@@ -114,9 +114,9 @@ PetscErrorCode ResidualCreate(Scheme *scheme)
   scheme->data = residual;
   residual->scheme = scheme;
   residual->size = (ptrdiff_t)scheme->grid->points * problem->dof;
-  residual->handover.patience = 1;
+  scheme->handover.patience = 1;
   PetscCall(MeshSetUp(&residual->shared.mesh, problem, scheme->grid,
-                      problem->settings.stencilOrder == 4 ? 4 : 2));
+                      IsFourthOrder(&problem->settings) ? 4 : 2));
   PetscCall(Allocate(residual));
   for (PetscInt f = 0; f < problem->dof; f++)
     PetscCall(SetUpBalance(&residual->shared.balances[f], &problem->settings));

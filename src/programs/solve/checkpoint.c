@@ -6,9 +6,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define MAGIC          "MOLTCKPT"
-#define MAGIC_BYTES    8
-#define FORMAT_VERSION 1
+#define MAGIC       "MOLTCKPT"
+#define MAGIC_BYTES 8
+
+/* The second has error control's history after the state. A run with given steps has none. */
+enum {
+  PLAIN_VERSION = 1,
+  ADAPTIVE_VERSION = 2
+};
 
 /* All doubles, so that builds with 32-bit and 64-bit indices share files. */
 typedef struct {
@@ -17,30 +22,42 @@ typedef struct {
 
 #define HEADER_REALS ((PetscInt)(sizeof(Header) / sizeof(double)))
 
-/* The sum of the values' 32-bit halves modulo 2^32, which no order of ranks changes. */
-static PetscErrorCode Checksum(Vec u, double *checksum)
-{
-  const PetscScalar *values;
-  PetscInt           count;
-  uint32_t           sum = 0, halves[2];
+typedef struct {
+  PetscInt   count;
+  PetscReal *values;
+} History;
 
-  PetscFunctionBeginUser;
-  PetscCall(VecGetLocalSize(u, &count));
-  PetscCall(VecGetArrayRead(u, &values));
+static uint32_t SumOfWords(PetscInt count, const double values[])
+{
+  uint32_t sum = 0, halves[2];
+
   for (PetscInt i = 0; i < count; i++) {
     memcpy(halves, values + i, sizeof halves);
     sum += halves[0] + halves[1];
   }
+  return sum;
+}
+
+/* The sum of the values' 32-bit halves modulo 2^32, which no order of ranks changes. */
+static PetscErrorCode Checksum(Vec u, History history, double *checksum)
+{
+  const PetscScalar *values;
+  PetscInt           count;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(u, &count));
+  PetscCall(VecGetArrayRead(u, &values));
+  uint32_t sum = SumOfWords(count, values);
   PetscCall(VecRestoreArrayRead(u, &values));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT32_T, MPI_SUM, PETSC_COMM_WORLD));
-  *checksum = sum;
+  *checksum = (uint32_t)(sum + SumOfWords(history.count, history.values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static Header DescribeGrid(const Simulation *simulation)
 {
   const Axes *axes = &simulation->problem->axes;
-  Header      header = {.version = FORMAT_VERSION, .dim = axes->dim, .fields = simulation->fields};
+  Header      header = {.version = PLAIN_VERSION, .dim = axes->dim, .fields = simulation->fields};
 
   for (int d = 0; d < 3; d++) {
     header.points[d] = AxisPoints(&axes->axis[d]);
@@ -73,6 +90,30 @@ static PetscErrorCode WriteAxis(const Axis *axis, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode GetHistory(const Simulation *simulation, Header *header, History *history)
+{
+  PetscFunctionBeginUser;
+  *history = (History){0};
+  if (simulation->adapts) PetscCall(MoltGetHistory(simulation->molt, &history->count, NULL));
+  if (!simulation->adapts) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(history->count, &history->values));
+  PetscCall(MoltGetHistory(simulation->molt, &history->count, history->values));
+  PetscCall(TSGetTimeStep(simulation->ts, &header->dt));
+  if (!(header->dt > 0)) header->dt = simulation->dt; /* a run of no length has cut it to 0 */
+  header->version = ADAPTIVE_VERSION;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteHistory(History history, PetscViewer viewer)
+{
+  PetscReal count = (PetscReal)history.count;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerBinaryWrite(viewer, &count, 1, PETSC_REAL));
+  PetscCall(PetscViewerBinaryWrite(viewer, history.values, history.count, PETSC_REAL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
 {
   const Axes *axes = &simulation->problem->axes;
@@ -81,6 +122,7 @@ PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
   ResultFile  file;
   PetscViewer viewer;
   PetscInt    step;
+  History     history;
   Vec         state;
 
   PetscFunctionBeginUser;
@@ -88,9 +130,10 @@ PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
   PetscCall(TSGetStepNumber(simulation->ts, &step));
   PetscCall(TSGetTime(simulation->ts, &header.time));
   PetscCall(SimulationCreateMaskedState(simulation, &state));
-  PetscCall(Checksum(state, &header.checksum));
   header.step = step;
   header.dt = simulation->dt;
+  PetscCall(GetHistory(simulation, &header, &history));
+  PetscCall(Checksum(state, history, &header.checksum));
 
   PetscCall(ResultFileBegin(path, "", &file));
   PetscCall(OpenViewer(file.temporary, FILE_MODE_WRITE, &viewer));
@@ -98,6 +141,8 @@ PetscErrorCode CheckpointSave(const Simulation *simulation, const char *path)
   PetscCall(PetscViewerBinaryWrite(viewer, &header, HEADER_REALS, PETSC_REAL));
   for (PetscInt d = 0; d < axes->dim; d++) PetscCall(WriteAxis(&axes->axis[d], viewer));
   PetscCall(VecView(state, viewer));
+  if (simulation->adapts) PetscCall(WriteHistory(history, viewer));
+  PetscCall(PetscFree(history.values));
   PetscCall(VecDestroy(&state));
   PetscCall(PetscViewerDestroy(&viewer));
   PetscCall(ResultFileCommit(&file));
@@ -132,15 +177,16 @@ static PetscErrorCode OpenToRead(const char *path, PetscViewer *viewer, double *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckHeader(const char *path, double bytes, const Header *file,
+/* Takes from `bytes` those up to the history's values. */
+static PetscErrorCode CheckHeader(const char *path, double *bytes, const Header *file,
                                   const Header *run)
 {
   double reals = run->fields * run->points[0] * run->points[1] * run->points[2] + HEADER_REALS;
 
   PetscFunctionBeginUser;
-  Require(file->version == FORMAT_VERSION,
-          "%s has checkpoint version %g, and this program reads version %d", path, file->version,
-          FORMAT_VERSION);
+  Require(file->version == PLAIN_VERSION || file->version == ADAPTIVE_VERSION,
+          "%s has checkpoint version %g, and this program reads versions up to %d", path,
+          file->version, ADAPTIVE_VERSION);
   Require(file->dim == run->dim, "%s has a grid in %gD, but the flags give %gD", path, file->dim,
           run->dim);
   Require(file->fields == run->fields, "%s is %s a wave equation, but this problem is%s", path,
@@ -153,9 +199,12 @@ static PetscErrorCode CheckHeader(const char *path, double bytes, const Header *
             run -> points[d]);
     reals += run->points[d] + run->periodic[d];
   }
-  const double expected = MAGIC_BYTES + reals * sizeof(double);
-  Require(bytes == expected, "%s is %s: it has %.0f bytes, not %.0f", path,
-          bytes < expected ? "truncated" : "damaged", bytes, expected);
+  const PetscBool hasHistory = (PetscBool)(file->version == ADAPTIVE_VERSION);
+  const double    expected = MAGIC_BYTES + (reals + hasHistory) * sizeof(double);
+  Require(*bytes == expected || (hasHistory && *bytes > expected),
+          "%s is %s: it has %.0f bytes, not %.0f", path,
+          *bytes < expected ? "truncated" : "damaged", *bytes, expected);
+  *bytes -= expected;
   Require(isfinite(file->time + file->dt) && file->dt > 0 && file->step >= 0 &&
               file->step < (double)PETSC_MAX_INT,
           "%s is damaged: its time or step is impossible", path);
@@ -204,11 +253,28 @@ static PetscErrorCode Unmask(const char *path, Simulation *simulation)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadHistory(const char *path, double bytes, PetscViewer viewer,
+                                  History *history)
+{
+  PetscReal count;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerBinaryRead(viewer, &count, 1, NULL, PETSC_REAL));
+  Require(count * sizeof(double) == bytes && count == floor(count) && count < (double)PETSC_MAX_INT,
+          "%s is %s: its history has %.0f bytes, not %.0f", path,
+          bytes < count * sizeof(double) ? "truncated" : "damaged", bytes, count * sizeof(double));
+  history->count = (PetscInt)count;
+  PetscCall(PetscMalloc1(history->count, &history->values));
+  PetscCall(PetscViewerBinaryRead(viewer, history->values, history->count, NULL, PETSC_REAL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CheckpointLoad(Simulation *simulation, const char *path)
 {
   const Axes  *axes = &simulation->problem->axes;
   const Header run = DescribeGrid(simulation);
   Header       header;
+  History      history = {0};
   char         magic[MAGIC_BYTES];
   double       bytes, checksum;
   PetscViewer  viewer;
@@ -218,13 +284,17 @@ PetscErrorCode CheckpointLoad(Simulation *simulation, const char *path)
   PetscCall(PetscViewerBinaryRead(viewer, magic, MAGIC_BYTES, NULL, PETSC_CHAR));
   Require(memcmp(magic, MAGIC, MAGIC_BYTES) == 0, "%s is not a molt-solve checkpoint", path);
   PetscCall(PetscViewerBinaryRead(viewer, &header, HEADER_REALS, NULL, PETSC_REAL));
-  PetscCall(CheckHeader(path, bytes, &header, &run));
+  PetscCall(CheckHeader(path, &bytes, &header, &run));
   for (PetscInt d = 0; d < axes->dim; d++) PetscCall(CheckAxis(path, d, &axes->axis[d], viewer));
   PetscCall(VecLoad(simulation->u, viewer));
+  simulation->adapts = (PetscBool)(header.version == ADAPTIVE_VERSION);
+  if (simulation->adapts) PetscCall(ReadHistory(path, bytes, viewer, &history));
   PetscCall(PetscViewerDestroy(&viewer));
-  PetscCall(Checksum(simulation->u, &checksum));
+  PetscCall(Checksum(simulation->u, history, &checksum));
   Require(checksum == header.checksum, "%s is damaged: its checksum is wrong", path);
   PetscCall(Unmask(path, simulation));
+  PetscCall(MoltSetHistory(simulation->molt, history.count, history.values));
+  PetscCall(PetscFree(history.values));
 
   PetscCall(TSSetTime(simulation->ts, header.time));
   PetscCall(TSSetStepNumber(simulation->ts, (PetscInt)header.step));

@@ -86,8 +86,8 @@ static PetscErrorCode SetUpLevel(Job *job, PetscInt level, Progress *progress)
   PetscCall(SimulationCreate(&job->problem, simulation));
   if (job->files.restart) PetscCall(CheckpointLoad(simulation, job->files.restart));
   else PetscCall(SimulationSetInitialState(simulation));
-  PetscCall(SteppingComplete(simulation->ts, &simulation->dt));
-  PetscCall(SteppingRefine(simulation->ts, level, &simulation->dt));
+  PetscCall(SteppingComplete(simulation));
+  PetscCall(SteppingRefine(simulation, level));
   PetscCall(ServeErrorMonitor(job));
   PetscCall(FilesWatch(&job->files, simulation));
   PetscCall(ProgressAttach(simulation->ts, progress));
@@ -103,11 +103,14 @@ static PetscErrorCode SolveLevel(Job *job, PetscInt level, Summary *summary)
 {
   Simulation *simulation = &job->simulation;
   Progress    progress;
+  const char *failure;
 
   PetscFunctionBeginUser;
   PetscCall(SetUpLevel(job, level, &progress));
-  PetscCall(SimulationSolve(simulation));
+  PetscCall(SimulationSolve(simulation, &failure));
   ProgressEnd(&progress);
+  if (failure && job->files.save) PetscCall(CheckpointSave(simulation, job->files.save));
+  Require(!failure, "%s%s", failure, job->files.save ? "; -save has the last good state" : "");
   if (level == job->refinements) PetscCall(FilesWriteResults(&job->files, simulation));
   PetscCall(SummaryCreate(simulation, job->exact, summary));
   if (level == job->refinements) SummarySetLastLine(summary);

@@ -36,6 +36,29 @@ PetscErrorCode ProblemCreateMolt(const Problem *problem, DM da, Molt *molt)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool AnyUsesTime(int count, const Expression expressions[])
+{
+  for (int i = 0; i < count; i++)
+    if (expressions[i] && ExpressionUses(expressions[i], "t")) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+PetscBool ProblemDependsOnTime(const Problem *problem)
+{
+  const Terms     *terms = &problem->terms;
+  const Boundary  *side = problem->boundaries.side;
+  const Expression others[] = {terms->source, terms->medium.diffusion,
+                               problem->boundaries.curve.value};
+
+  for (int d = 0; d < 3; d++) {
+    const Expression ofAxis[] = {terms->velocity[d], terms->medium.drift[d], side[2 * d].value,
+                                 side[2 * d + 1].value, others[d]};
+
+    if (AnyUsesTime(5, ofAxis) || AnyUsesTime(3, terms->medium.tensor[d])) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
 PetscErrorCode ProblemDestroy(Problem *problem)
 {
   PetscFunctionBeginUser;

@@ -23,4 +23,7 @@ PetscErrorCode ProblemCreateDM(const Problem *problem, DM *da);
 PetscErrorCode ProblemCreateMolt(const Problem *problem, DM da, Molt *molt);
 PetscErrorCode ProblemDestroy(Problem *problem);
 
+/* Whether any of the data that Molt would search for pulses has t in it. */
+PetscBool ProblemDependsOnTime(const Problem *problem);
+
 #endif

@@ -19,7 +19,7 @@ PetscErrorCode SimulationCreate(const Problem *problem, Simulation *simulation)
 
   PetscCall(PetscTimeSubtract(&simulation->seconds));
   PetscCall(ProblemCreateMolt(problem, simulation->da, &simulation->molt));
-  PetscCall(SteppingCreateTS(&problem->terms, simulation->molt, &simulation->dt, &simulation->ts));
+  PetscCall(SteppingCreateTS(simulation));
   PetscCall(TSSetSolution(simulation->ts, simulation->u));
   PetscCall(TSSetFromOptions(simulation->ts));
   PetscCall(MoltGetVolumes(simulation->molt, simulation->volumes));
@@ -143,8 +143,9 @@ PetscErrorCode SimulationCheckFinite(const Simulation *simulation)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SimulationSolve(Simulation *simulation)
+PetscErrorCode SimulationSolve(Simulation *simulation, const char **failure)
 {
+  static char       stopped[128];
   TSConvergedReason reason;
   PetscReal         t;
 
@@ -155,6 +156,9 @@ PetscErrorCode SimulationSolve(Simulation *simulation)
   PetscCall(SimulationCheckFinite(simulation));
   PetscCall(TSGetConvergedReason(simulation->ts, &reason));
   PetscCall(TSGetTime(simulation->ts, &t));
-  Require(reason > 0, "the solve stopped at t = %g: %s", t, TSConvergedReasons[reason]);
+  PetscCall(MoltGetStopReason(simulation->molt, failure));
+  snprintf(stopped, sizeof stopped, "the solve stopped at t = %g: %s", t,
+           TSConvergedReasons[reason]);
+  if (reason <= 0 && !*failure) *failure = stopped;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

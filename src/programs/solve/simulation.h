@@ -11,9 +11,11 @@ typedef struct {
   Molt           molt;
   TS             ts;
   Vec            u;
-  Vec            volumes; /* that the nodes stand for: 0 just at those outside the domain */
-  PetscReal      dt;      /* as chosen, before the last steps are fitted to the final time */
-  PetscLogDouble seconds; /* spent in Molt's set-up and the solve */
+  Vec            volumes;   /* that the nodes stand for: 0 just at those outside the domain */
+  PetscReal      dt;        /* as chosen, before the last steps are fitted to the final time */
+  PetscReal      longestDt; /* that a CFL number may give */
+  PetscBool      adapts;    /* whether error control chooses the steps, or chose a checkpoint's */
+  PetscLogDouble seconds;   /* spent in Molt's set-up and the solve */
 } Simulation;
 
 /* Creates the objects and reads their flags. The state starts as zero. */
@@ -28,8 +30,9 @@ PetscErrorCode SimulationCreateMaskedState(const Simulation *simulation, Vec *ma
 
 PetscErrorCode SimulationCheckFinite(const Simulation *simulation);
 
-/* Fails if the TS does, or if the state is not finite at the end. */
-PetscErrorCode SimulationSolve(Simulation *simulation);
+/* Fails if the state is not finite at the end. If the TS stops short, `failure` says why, and the
+   state is the last good one; otherwise it is NULL. */
+PetscErrorCode SimulationSolve(Simulation *simulation, const char **failure);
 
 /* Sets one field of v to the expression at time t inside the domain, and leaves the rest of v.
    Fails, naming the flag and the node, where the value is not finite. */

@@ -20,26 +20,58 @@ static PetscErrorCode LimitStep(TS ts, PetscInt step, PetscReal t, Vec u, void *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS *ts)
+PetscErrorCode SteppingCreateTS(Simulation *simulation)
 {
-  PetscReal   askedDt = 1, cfl;
-  PetscBool   dtGiven, cflGiven;
+  PetscReal   askedDt = 1;
   const char *type;
 
   PetscFunctionBeginUser;
-  PetscCall(FlagReals("-ts_dt", 1, &askedDt, &dtGiven));
-  PetscCall(FlagReals("-molt_cfl", 1, &cfl, &cflGiven));
+  PetscCall(FlagReals("-ts_dt", 1, &askedDt, NULL));
   Require(askedDt > 0, "the time step -ts_dt must be positive, not %g", askedDt);
-
-  const PetscBool defaultCFL = (PetscBool)(!dtGiven && !cflGiven && TermsHaveSpeed(terms));
-  if (defaultCFL) PetscCall(MoltSetCFL(molt, DEFAULT_CFL));
-  PetscCall(MoltSetFromOptions(molt));
-  PetscCall(MoltCreateTS(molt, ts));
+  if (!ProblemDependsOnTime(simulation->problem))
+    PetscCall(MoltSetDataScan(simulation->molt, 0, PETSC_DECIDE));
+  PetscCall(MoltSetFromOptions(simulation->molt));
+  PetscCall(MoltCreateTS(simulation->molt, &simulation->ts));
+  TS ts = simulation->ts;
   PetscCall(FlagText("-ts_type", &type));
-  if (type && strcmp(type, TSSSP) == 0) PetscCall(IntegratorSetRK104(*ts)); /* in either form */
-  if (defaultCFL) PetscCall(TSMonitorSet(*ts, LimitStep, dt, NULL));
-  PetscCall(TSSetMaxTime(*ts, PETSC_MAX_REAL));
-  PetscCall(TSSetMaxSteps(*ts, PETSC_MAX_INT));
+  if (type && strcmp(type, TSSSP) == 0) PetscCall(IntegratorSetRK104(ts)); /* in either form */
+  simulation->longestDt = PETSC_MAX_REAL / 2;
+  PetscCall(TSMonitorSet(ts, LimitStep, &simulation->longestDt, NULL));
+  PetscCall(TSSetMaxTime(ts, PETSC_MAX_REAL));
+  PetscCall(TSSetMaxSteps(ts, PETSC_MAX_INT));
+  PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode HasEither(const char *first, const char *second, PetscBool *given)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsHasName(NULL, NULL, FlagInThisPetsc(first), given));
+  if (!*given) PetscCall(PetscOptionsHasName(NULL, NULL, second, given));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A checkpoint of given steps gives its step. Returns whether the CFL number is the default one. */
+static PetscErrorCode ChooseControl(Simulation *simulation, PetscBool *takesCFL)
+{
+  PetscBool stepGiven, counted, hasTolerance, named, controls;
+  TSAdapt   adapt;
+
+  PetscFunctionBeginUser;
+  PetscCall(HasEither("-ts_dt", "-molt_cfl", &stepGiven));
+  PetscCall(HasEither("-ts_max_steps", "-refine", &counted));
+  PetscCall(HasEither("-ts_rtol", "-ts_atol", &hasTolerance));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_adapt_type", &named));
+  PetscCall(TSGetAdapt(simulation->ts, &adapt));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)adapt, &controls, TSADAPTBASIC, TSADAPTDSP, ""));
+  PetscBool automatic =
+      (PetscBool)(!stepGiven && !counted && (simulation->dt == 0 || simulation->adapts));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-molt_automatic", &automatic, NULL));
+  PetscCall(MoltSetAutomatic(simulation->molt, automatic));
+  simulation->adapts = (PetscBool)(named ? controls : automatic || hasTolerance);
+  *takesCFL =
+      (PetscBool)(!simulation->adapts && !stepGiven && TermsHaveSpeed(&simulation->problem->terms));
+  if (*takesCFL) PetscCall(MoltSetCFL(simulation->molt, DEFAULT_CFL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,12 +91,16 @@ static PetscErrorCode CheckTimeSpan(TS ts, PetscReal start)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SteppingComplete(TS ts, PetscReal *dt)
+PetscErrorCode SteppingComplete(Simulation *simulation)
 {
-  PetscReal start, end;
-  PetscInt  step, lastStep;
+  const PetscBool resumes = simulation->adapts;
+  TS              ts = simulation->ts;
+  PetscReal       start, end, *dt = &simulation->dt;
+  PetscInt        step, lastStep;
+  PetscBool       takesCFL;
 
   PetscFunctionBeginUser;
+  PetscCall(ChooseControl(simulation, &takesCFL));
   PetscCall(TSGetTime(ts, &start));
   PetscCall(TSGetMaxTime(ts, &end));
   PetscCall(TSGetStepNumber(ts, &step));
@@ -78,22 +114,27 @@ PetscErrorCode SteppingComplete(TS ts, PetscReal *dt)
           "first run's start",
           step);
   if (*dt == 0)
-    *dt = (end > start && end < PETSC_MAX_REAL ? end - start : DEFAULT_DURATION) / DEFAULT_STEPS;
-  PetscCall(FlagReals("-ts_dt", 1, dt, NULL));
-  Require(start + *dt > start && (lastStep < PETSC_MAX_INT || (end - start) / *dt < 1e9),
+    *dt = (end > start && end < PETSC_MAX_REAL ? end - start : DEFAULT_DURATION) / DEFAULT_STEPS *
+          (simulation->adapts ? 2 : 1); /* a controlled step is two halves */
+  if (!resumes || !simulation->adapts) PetscCall(FlagReals("-ts_dt", 1, dt, NULL));
+  if (takesCFL) simulation->longestDt = *dt;
+  Require(start + *dt > start &&
+              (simulation->adapts || lastStep < PETSC_MAX_INT || (end - start) / *dt < 1e9),
           "the time step %g is too small to reach the final time", *dt);
   PetscCall(TSSetMaxTime(ts, end));
   PetscCall(TSSetTimeStep(ts, *dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SteppingRefine(TS ts, PetscInt halvings, PetscReal *dt)
+PetscErrorCode SteppingRefine(Simulation *simulation, PetscInt halvings)
 {
+  TS       ts = simulation->ts;
   PetscInt lastStep;
 
   PetscFunctionBeginUser;
-  *dt = ldexp(*dt, -(int)halvings);
-  PetscCall(TSSetTimeStep(ts, *dt));
+  simulation->dt = ldexp(simulation->dt, -(int)halvings);
+  simulation->longestDt = ldexp(simulation->longestDt, -(int)halvings);
+  PetscCall(TSSetTimeStep(ts, simulation->dt));
   PetscCall(TSGetMaxSteps(ts, &lastStep));
   if (lastStep <= PETSC_MAX_INT >> halvings) PetscCall(TSSetMaxSteps(ts, lastStep << halvings));
   PetscFunctionReturn(PETSC_SUCCESS);

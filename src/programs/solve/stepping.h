@@ -2,13 +2,18 @@
 #ifndef STEPPING_H
 #define STEPPING_H
 
-#include "terms.h"
+#include "simulation.h"
 
 #define STEPPING_HELP                                                                              \
   "Time (PETSc's other -ts_* flags apply too):\n"                                                  \
   "  -ts_max_time T           (default 1, or no limit with -ts_max_steps)\n"                       \
   "  -ts_max_steps N\n"                                                                            \
-  "  -ts_dt DT, -molt_cfl CFL (default: 100 steps, or as many more as keep the CFL number at 1)\n" \
+  "  -ts_rtol R, -ts_atol A   keep the error in time near A + R times the range of u\n"            \
+  "                           (default: under 1e-3 of the range)\n"                                \
+  "  -ts_dt DT, -molt_cfl CFL give the step instead, as -ts_max_steps and -refine do too\n"        \
+  "  -molt_error_check TYPE   warn if a given step is too long (default), quiet, or off\n"         \
+  "  -molt_scan_times N       find pulses in the data that last 1/N of the run (default 10000),\n" \
+  "  -molt_scan_nodes M       at a lattice of M nodes (default 1089)\n"                            \
   "  -ts_time_step DT         is another name for -ts_dt\n"                                        \
   "Scheme:\n"                                                                                      \
   "  -molt_form FORM          derivative, or residual: for any medium, stiff sources and steady\n" \
@@ -23,16 +28,15 @@
   "  -ts_type rosw            the residual form's default; ssp, or bdf with -pc_type gamg, work "  \
   "too\n"
 
-/* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). The TS keeps dt's address,
-   for the value that SteppingComplete() puts there. */
-PetscErrorCode SteppingCreateTS(const Terms *terms, Molt molt, PetscReal *dt, TS *ts);
+/* Reads Molt's flags and creates its TS, ready for TSSetFromOptions(). */
+PetscErrorCode SteppingCreateTS(Simulation *simulation);
 
 /* Fills in what the flags left open, once the start time is known, and checks the result. On entry
- *dt is a checkpoint's step, or 0; on return it is the step in use. */
-PetscErrorCode SteppingComplete(TS ts, PetscReal *dt);
+   dt is a checkpoint's step, or 0; on return it is the step in use, or the first to try. */
+PetscErrorCode SteppingComplete(Simulation *simulation);
 
 /* Halves the step that many times, and doubles the limit on steps to match. */
-PetscErrorCode SteppingRefine(TS ts, PetscInt halvings, PetscReal *dt);
+PetscErrorCode SteppingRefine(Simulation *simulation, PetscInt halvings);
 
 /* Warns if the step limit ended the run before its final time. */
 PetscErrorCode SteppingWarnIfUnfinished(TS ts);

@@ -69,6 +69,8 @@ PetscErrorCode SummaryCreate(const Simulation *simulation, Expression exact, Sum
   PetscCall(TSGetStepNumber(simulation->ts, &summary->steps));
   PetscCall(TSGetSolveTime(simulation->ts, &summary->time));
   PetscCall(MoltGetRHSCount(simulation->molt, &summary->rhsCount));
+  PetscCall(TSGetStepRejections(simulation->ts, &summary->rejected));
+  PetscCall(MoltGetErrorEstimate(simulation->molt, &summary->estimate));
   PetscCall(Measure(simulation, simulation->u, &summary->u));
   if (exact) PetscCall(MeasureError(simulation, exact, summary));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -81,10 +83,11 @@ void SummarySetLastLine(const Summary *summary)
   if (summary->hasError)
     snprintf(errors, sizeof errors, " error_max=%.15g error_l1=%.15g", summary->errorMax,
              summary->errorL1);
-  ProgramSetLastLine("steps=%" PetscInt_FMT " time=%.15g min=%.15g max=%.15g integral=%.15g%s "
-                     "rhs_evals=%" PetscInt_FMT " seconds=%.15g",
-                     summary->steps, summary->time, summary->u.min, summary->u.max,
-                     summary->u.integral, errors, summary->rhsCount, summary->seconds);
+  ProgramSetLastLine(
+      "steps=%" PetscInt_FMT " time=%.15g min=%.15g max=%.15g integral=%.15g%s "
+      "rhs_evals=%" PetscInt_FMT " seconds=%.15g rejected=%" PetscInt_FMT " error_estimate=%.3g",
+      summary->steps, summary->time, summary->u.min, summary->u.max, summary->u.integral, errors,
+      summary->rhsCount, summary->seconds, summary->rejected, summary->estimate);
 }
 
 PetscErrorCode SummaryPrintLevel(const Axes *axes, PetscInt level, const Summary *summary,

@@ -9,8 +9,8 @@ typedef struct {
 } Statistics;
 
 typedef struct {
-  PetscInt       steps, rhsCount;
-  PetscReal      time;
+  PetscInt       steps, rhsCount, rejected;
+  PetscReal      time, estimate;
   Statistics     u;
   PetscBool      hasError;
   PetscReal      errorMax, errorL1;

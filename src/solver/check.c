@@ -1,0 +1,285 @@
+/* The error estimate for steps that are given. A few of them are taken again in halves, and the
+   errors of the rest are filled in between. */
+#include "solver/watch.h"
+
+/* A check costs three steps. One is due at the first step, at a time whose result is wanted, and
+   after this many steps, unless the end is near. */
+static const double interval = 64, leastInterval = 48;
+
+/* A step that changes u by this share of its range, and far more than the last that was checked,
+   shows that something has happened. */
+static const double eventful = 0.1, farMore = 4, leastAfterCheck = 8;
+
+/* An estimate above this is worth more checks, and one above the next a warning. */
+static const double suspect = 1e-3, alarming = 1e-2;
+
+/* Of the steps that miss some data, the first few are checked, and then every power of two. */
+static const int firstMisses = 3, mostPieces = 48;
+
+/* A step's error falls as this power of dt, by this factor at most. */
+static const double errorPower = 4, mostFall = 16;
+
+/* One check. */
+typedef struct {
+  double       time, dt;
+  const Datum *missed;
+  bool         regular; /* rather than set off by an event, so it stands for the steps before it */
+  double       change;  /* of u in the step, over its scale */
+} Check;
+
+/* The step again, in halves and at the data's own jumps and pulses. */
+static PetscErrorCode TakePieces(Watch *watch, const Check *check, Outcome *outcome)
+{
+  const double end = check->time + check->dt;
+  Vec          u = watch->ts->vec_sol;
+  double       time = check->time;
+
+  PetscFunctionBegin;
+  *outcome = MADE;
+  for (int piece = 0; time < end && *outcome == MADE; piece++) {
+    Window window = ScanWindow(watch, time, check->dt, u);
+    double next = window.to = end - time < 0.75 * check->dt ? end : time + check->dt / 2;
+
+    if (check->missed && piece < mostPieces)
+      PetscCall(FindFollowedEnd(&watch->molt->planner->scan, window, &next));
+    PetscCall(TakeTrial(watch, time, next - time, outcome));
+    time = next;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The errors of the steps since the last check lie on an exponential between the two checks'. */
+static double SumSinceLast(const Checks *checks, const Check *check, double before, double now,
+                           double kept)
+{
+  const double usualDt = (check->time - checks->time) / fmax(checks->since - 1, 1);
+  const double usual = now * PetscClipInterval(pow(usualDt / check->dt, errorPower), 1, mostFall);
+  double       sum = 0;
+
+  for (int j = 1; j < checks->since; j++) {
+    const double share = j / (double)checks->since;
+
+    sum = kept * sum + (check->regular ? fmax(usual, pow(before, 1 - share) * pow(usual, share))
+                                       : fmin(before, now));
+  }
+  return kept * sum + now;
+}
+
+static void Accumulate(Watch *watch, const Check *check, SourceRates sources, double measured)
+{
+  Planner     *planner = watch->molt->planner;
+  Checks      *checks = &watch->checks;
+  const double kept = KeptByStep(&planner->scheme, measured, sources, check->dt);
+
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+    FieldCheck  *own = &planner->checked[f];
+    const Gap    gap = planner->gauge.gaps[f];
+    const double local = fmax(gap.most, planner->slack[f].unsolved);
+    const double slowest = SlowestFading(&planner->scheme.equations[f], sources);
+
+    if (!checks->count) *own = (FieldCheck){0};
+    own->fading = own->fading * pow(kept, checks->since) +
+                  SumSinceLast(checks, check, own->local, local, kept);
+    own->lasting = (own->lasting + checks->uncheckedMisses * own->missed) *
+                   exp(-slowest * (check->time + check->dt - checks->time));
+    if (check->missed) own->lasting += own->missed = gap.mean;
+    own->local = check->missed ? own->local : local;
+    planner->fields[f].error = fmax(own->fading, own->lasting);
+  }
+  UpdateEstimate(planner, check->dt);
+}
+
+/* The cause of the largest part of the estimate. */
+static void Blame(Watch *watch, const Check *check, SourceRates sources)
+{
+  Planner   *planner = watch->molt->planner;
+  Checks    *checks = &watch->checks;
+  const bool isDerivative = planner->scheme.form != &residualForm;
+  double     local = 0, lasting = 0;
+  bool       unsolved = false, diffuses = false;
+
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+    const Equation *equation = &planner->scheme.equations[f];
+    const double    scale = EstimateScale(planner, f);
+
+    local = fmax(local, planner->gauge.gaps[f].most / scale);
+    lasting = fmax(lasting, planner->checked[f].lasting / scale);
+    unsolved |= planner->slack[f].unsolved > planner->gauge.gaps[f].most;
+    diffuses |= equation->structure.laplacian && !IsWave(equation);
+  }
+  if (check->missed && local > suspect)
+    snprintf(checks->missed, sizeof checks->missed, "%s near time %g", check->missed->name,
+             check->time);
+  if (checks->cause == STIFF_SOURCE && planner->history.estimate > alarming) return;
+  checks->cause =
+      isDerivative && IsTooStiff(&planner->integrator, sources, check->dt)            ? STIFF_SOURCE
+      : checks->missed[0] && (lasting > alarming || local < suspect || check->missed) ? MISSED_DATA
+      : unsolved                                                                      ? FACTORING
+      : isDerivative && diffuses && local > check->change ? STEADY_FEATURE
+                                                          : LONG_STEP;
+}
+
+static PetscErrorCode MakeCheck(Watch *watch, const Check *check)
+{
+  Planner       *planner = watch->molt->planner;
+  Gauge         *gauge = &planner->gauge;
+  Checks        *checks = &watch->checks;
+  const Handover handover = planner->scheme.handover;
+  Request        request = {.method = watch->method,
+                            .mode = planner->step.mode,
+                            .number = planner->step.number,
+                            .time = check->time,
+                            .dt = check->dt};
+  SourceRates    sources;
+  Outcome        outcome;
+  Vec            u = watch->ts->vec_sol, start;
+
+  PetscFunctionBegin;
+  watch->quiet = true;
+  PetscCall(GetStart(watch, &start));
+  PetscCall(CopyInto(start, &watch->before));
+  PetscCall(CopyInto(u, &watch->whole));
+  PetscCall(MeasureSourceRates(gauge, check->time, start, &sources));
+  PetscCall(PetscArrayzero(planner->slack, planner->scheme.grid->dof));
+  PetscCall(VecCopy(start, u));
+  PetscCall(TakePieces(watch, check, &outcome));
+  if (outcome != MADE) PetscCall(VecCopy(watch->before, u));
+  PetscCall(MeasureExtents(gauge, u));
+  for (PetscInt f = 0; f < planner->scheme.grid->dof && check->missed; f++)
+    Remember(&planner->fields[f], &gauge->extents[f]);
+  PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
+  PetscCall(MeasureExtents(gauge, watch->whole));
+  if (checks->count && TrustInDamping(&planner->scheme, check->dt) > 0)
+    PetscCall(MeasureKept(watch, check->time, check->dt, &checks->kept));
+  Accumulate(watch, check, sources, checks->kept);
+  Blame(watch, check, sources);
+  PetscCall(FinishTrials(watch, watch->whole));
+  planner->scheme.handover = handover;
+  PetscCall(PlannerBegin(planner, &request, start));
+  checks->count++;
+  checks->since = checks->uncheckedMisses = 0;
+  checks->time = check->time + check->dt;
+  checks->change = fmax(check->change, checks->change / farMore);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The greatest change of a field in the step, over its scale. NaN ends the run here. */
+static PetscErrorCode FindChange(Watch *watch, Vec start, Check *check)
+{
+  Planner      *planner = watch->molt->planner;
+  const Grid   *grid = planner->scheme.grid;
+  const double *before, *after;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(start, &before));
+  PetscCall(VecGetArrayRead(watch->ts->vec_sol, &after));
+  for (PetscInt f = 0; f < grid->dof; f++) {
+    Range  range = LocalRange(grid, grid->points, FieldView(grid, after, f));
+    double change[2] = {0, 0};
+
+    for (ptrdiff_t i = f; i < (ptrdiff_t)grid->points * grid->dof; i += grid->dof)
+      change[i & 1] = PetscMax(change[i & 1], fabs(after[i] - before[i]));
+    double found[] = {-range.least, range.most, fmax(change[0], change[1])};
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 3, MPI_DOUBLE, MPI_MAX, grid->comm));
+    if (!isfinite(found[0] + found[1])) check->change = INFINITY;
+    else if (found[2] > RoundOff(&planner->gauge, f, check->dt))
+      check->change =
+          fmax(check->change,
+               found[2] / fmax(found[2], fmax(found[0] + found[1], EstimateScale(planner, f))));
+  }
+  PetscCall(VecRestoreArrayRead(watch->ts->vec_sol, &after));
+  PetscCall(VecRestoreArrayRead(start, &before));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LookForMiss(Watch *watch, Vec start, Check *check)
+{
+  Checks *checks = &watch->checks;
+  bool    louder;
+
+  PetscFunctionBegin;
+  Window window = ScanWindow(watch, check->time, check->dt, start);
+  window.tolerance = alarming;
+  PetscCall(FindMissedDatum(&watch->molt->planner->scan, window, &check->missed, &louder));
+  if (!check->missed) PetscFunctionReturn(PETSC_SUCCESS);
+  checks->misses++;
+  checks->uncheckedMisses +=
+      !louder && checks->misses > firstMisses && (checks->misses & (checks->misses - 1));
+  if (!louder && checks->misses > firstMisses && (checks->misses & (checks->misses - 1)))
+    check->missed = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A multistep method has its own estimate of each step's error. Nothing tells how that fades, so
+   it is taken to fall as 1 / t^2. */
+PetscErrorCode AddOwnError(Watch *watch, double time, double dt)
+{
+  Planner     *planner = watch->molt->planner;
+  const double elapsed = time - planner->history.origin;
+  PetscInt     order;
+  PetscReal    error;
+
+  PetscFunctionBegin;
+  if (!watch->controls) {
+    watch->ts->ptime = time;
+    const PetscErrorCode failure = EvaluateError(watch->ts, NORM_INFINITY, &order, &error);
+    watch->ts->ptime = planner->history.to;
+    PetscCall(failure);
+  }
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++)
+    planner->fields[f].error =
+        planner->fields[f].error * PetscSqr(elapsed / (elapsed + dt)) + watch->error;
+  UpdateEstimate(planner, dt);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WarnIfInaccurate(Watch *watch)
+{
+  PetscFunctionBegin;
+  if (watch->molt && !watch->controls && !watch->checks.warned && watch->checks.count &&
+      watch->molt->planner->history.estimate > alarming &&
+      watch->molt->problem.settings.errorCheck == MOLT_ERROR_CHECK_WARN) {
+    watch->checks.warned = true;
+    PetscCall(PrintWarning(watch));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckStep(Watch *watch, double time, double dt, double stop)
+{
+  TS           ts = watch->ts;
+  Checks      *checks = &watch->checks;
+  History     *history = &watch->molt->planner->history;
+  const double left =
+      fmin((ts->max_time - ts->ptime) / dt, (double)(ts->max_steps - ts->steps - 1));
+  const bool ends = left <= 0, wanted = ends || HasReached(ts->ptime, stop);
+  Check      check = {.time = time, .dt = dt};
+  Vec        start;
+
+  PetscFunctionBegin;
+  PetscCall(GetStart(watch, &start));
+  PetscCall(FindChange(watch, start, &check));
+  if (isinf(check.change)) PetscCall(FailWithNaN(watch, start, time, dt));
+  if (watch->method.remembers || ts->trajectory) {
+    if (watch->evaluateError) PetscCall(AddOwnError(watch, time, dt));
+    else history->estimate = NAN;
+    checks->count++, checks->time = ts->ptime;
+    if (wanted) PetscCall(WarnIfInaccurate(watch));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(LookForMiss(watch, start, &check));
+  checks->since++;
+  const bool mayCheck =
+      checks->since >= leastInterval || (history->estimate > suspect && !checks->warned);
+  check.regular = (ends && !checks->ended) || (wanted && mayCheck) ||
+                  (checks->since >= interval && left >= leastInterval);
+  checks->ended |= ends;
+  if (!check.regular && !check.missed && checks->count &&
+      !(checks->since >= leastAfterCheck &&
+        check.change > fmax(eventful, farMore * checks->change)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  check.regular &= !check.missed;
+  PetscCall(MakeCheck(watch, &check));
+  if (wanted) PetscCall(WarnIfInaccurate(watch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

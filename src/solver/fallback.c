@@ -1,0 +1,112 @@
+/* The move to the residual form. A stiff source or a narrow steady feature holds the derivative
+   form to steps far shorter than the solution's own changes call for. */
+#include "solver/watch.h"
+
+/* A step that the tolerance alone limits changes u by about tolerance^(1/4) of its range. One that
+   does a tenth of that has stalled, if the error limits it and dt is not growing. */
+static const double stalledChange = 0.1, limitingError = 0.03, growing = 1.5;
+
+/* The move is worth its lower order after so many such steps, if so many remain. */
+static const double leastStalled = 10, leastRemaining = 200;
+
+/* Below this tolerance the second-order stencil would be the larger error. */
+static const double fourthOrderBelow = 1e-5;
+
+static bool MayMove(const Planner *planner)
+{
+  const Problem  *problem = planner->scheme.problem;
+  const Settings *settings = &problem->settings;
+
+  if (planner->scheme.form == &residualForm || settings->form || settings->alpha ||
+      settings->beta || settings->order || settings->wallStepping == MOLT_WALL_STEPPING_PAPER)
+    return false;
+  for (const Field *field = problem->fields; field < problem->fields + problem->dof; field++) {
+    if (TermLacking(field, IN_RESIDUAL_FORM)) return false;
+    for (int side = 0; side < SIDES; side++)
+      if (field->boundary[side].derivative) return false;
+  }
+  return true;
+}
+
+/* Whether diffusion or a source is too fast for an explicit step, which is what the residual form
+   is good at. */
+static PetscErrorCode IsStiff(Watch *watch, double dt, bool *stiff)
+{
+  Planner    *planner = watch->molt->planner;
+  SourceRates sources;
+
+  PetscFunctionBegin;
+  PetscCall(
+      MeasureSourceRates(&planner->gauge, watch->ts->ptime + dt, watch->ts->vec_sol, &sources));
+  *stiff = sources.fastest * dt > 1;
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+    const Equation *equation = &planner->scheme.equations[f];
+
+    *stiff |= equation->structure.laplacian && !equation->structure.speedFromState;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WeighForms(Watch *watch, double dt, double error)
+{
+  Planner       *planner = watch->molt->planner;
+  History       *history = &planner->history;
+  Gauge         *gauge = &planner->gauge;
+  const Problem *problem = planner->scheme.problem;
+  const double   tolerance = RelativeTolerance(watch);
+  const double   left = history->origin + RunLength(watch, dt) - watch->ts->ptime;
+  bool           stalls = MayMove(planner) && left > leastRemaining * dt;
+
+  PetscFunctionBegin;
+  if (stalls) PetscCall(MeasureGaps(gauge, watch->ts->vec_sol, watch->before, gauge->otherGaps));
+  for (PetscInt f = 0; f < problem->dof && stalls; f++)
+    stalls = gauge->otherGaps[f].most <= stalledChange * pow(tolerance, 0.25) *
+                                             ScaleOf(planner->fields[f], &gauge->extents[f], 1);
+  if (!stalls || history->stalled == 0 ||
+      (dt > growing * history->stalledDt && history->stalled < leastStalled))
+    history->stalled = 0, history->stalledDt = dt;
+  history->stalled += stalls && error > limitingError;
+  if (history->stalled < leastStalled) PetscFunctionReturn(PETSC_SUCCESS);
+  history->stalled = 0;
+  PetscCall(IsStiff(watch, dt, &stalls));
+  if (stalls)
+    history->stencilOrder = tolerance < fourthOrderBelow && !problem->levelSet.function ? 4 : 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the integrator is the one that MoltCreateTS() chose. */
+static PetscErrorCode MayChangeIntegrator(const Watch *watch, bool *may)
+{
+  PetscObject object = (PetscObject)watch->ts;
+  PetscBool   named, subtypeNamed;
+  Method      method;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(object->options, object->prefix, "-ts_type", &named));
+  PetscCall(PetscOptionsHasName(object->options, object->prefix, "-ts_ssp_type", &subtypeNamed));
+  PetscCall(MethodOf(watch->ts, &method));
+  *may = watch->created && !named && !subtypeNamed &&
+         (watch->moved ? method.kind == ROSENBROCK : !strcmp(method.subtype, TSSSPRK104));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FollowForm(Watch *watch)
+{
+  Problem       *problem = &watch->molt->problem;
+  const PetscInt order =
+      problem->settings.form ? 0 : (PetscInt)watch->molt->planner->history.stencilOrder;
+  bool may = false;
+
+  PetscFunctionBegin;
+  if (order == problem->settings.fallbackOrder) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(EditProblem(watch->molt));
+  problem->settings.fallbackOrder = order;
+  watch->molt->planner->viewed = false;
+  PetscCall(MayChangeIntegrator(watch, &may));
+  if (!may) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SetDefaultIntegrator(watch->ts, order != 0));
+  PetscCall(TSSetUp(watch->ts));
+  TakeOverSteps(watch);
+  watch->moved = order != 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,69 @@
+/* What an error is measured with: the size of a solution, the gap between two, and the rates at
+   which the equation acts. Arrays are by field. */
+#ifndef MOLT_SOLVER_GAUGE_H
+#define MOLT_SOLVER_GAUGE_H
+
+#include "forms/form.h"
+#include "grid/padding.h"
+#include "solver/history.h"
+
+/* Of a field's values in the domain. */
+typedef struct {
+  Range  range;
+  double mean, spread; /* the mean distance from the mean */
+} Extent;
+
+/* Of a difference, in magnitude. */
+typedef struct {
+  double most, mean;
+} Gap;
+
+typedef struct {
+  const Scheme *scheme;
+  bool         *inside; /* by entry; NULL if all are */
+  Extent       *extents;
+  Gap          *gaps, *otherGaps;
+  double       *sums, *state;
+  Padding       padding; /* for fronts */
+  double       *padded;
+} Gauge;
+
+/* The sources' Jacobian: its fastest rate, and the least rate at which it damps, or 0. */
+typedef struct {
+  double fastest, damping;
+} SourceRates;
+
+/* ---- Collective ---- */
+
+PetscErrorCode GaugeSetUp(Gauge *gauge, const Scheme *scheme);
+PetscErrorCode GaugeReset(Gauge *gauge);
+
+/* Sets gauge->extents. */
+PetscErrorCode MeasureExtents(Gauge *gauge, Vec u);
+
+/* The gaps between u and another vector. NaN counts as infinite. */
+PetscErrorCode MeasureGaps(Gauge *gauge, Vec u, Vec other, Gap gaps[]);
+
+/* The same, less what the grid itself gets wrong at u's shocks and fronts. */
+PetscErrorCode MeasureErrors(Gauge *gauge, Vec u, Vec other, Gap gaps[]);
+
+PetscErrorCode MeasureSourceRates(Gauge *gauge, double time, Vec u, SourceRates *rates);
+
+/* ---- Not collective ---- */
+
+static inline bool IsInside(const Gauge *gauge, PetscInt point, PetscInt field)
+{
+  return !gauge->inside || gauge->inside[(ptrdiff_t)point * gauge->scheme->grid->dof + field];
+}
+
+/* Widens the history's bulk to take in the extent's. */
+void Remember(FieldHistory *history, const Extent *extent);
+
+/* What a field's error is relative to: its range, but no less than `memory` times its bulk's over
+   the run. */
+double ScaleOf(FieldHistory history, const Extent *extent, double memory);
+
+/* A difference in a field that may be round-off, after a step. */
+double RoundOff(const Gauge *gauge, PetscInt field, double dt);
+
+#endif

@@ -1,0 +1,56 @@
+/* A step sees the data at a few times only. The scan samples it densely, at some of the nodes, and
+   compares that with the quintic through the step's own samples. */
+#ifndef MOLT_SOLVER_SCAN_H
+#define MOLT_SOLVER_SCAN_H
+
+#include "solver/gauge.h"
+
+/* A function of time that the equation was given, and this rank's places to watch it at. */
+typedef struct {
+  char        name[48];
+  PetscInt    field;
+  int         slot; /* of its amplitude */
+  Coefficient function;
+  PetscInt    count;
+  Site       *site;
+  PetscInt   *point; /* whose state each site takes; on a curve, none */
+} Datum;
+
+typedef struct {
+  Gauge   *gauge;
+  PetscInt data;
+  Datum   *datum;
+  double  *findings;
+} Scan;
+
+/* A stretch of time to scan. */
+typedef struct {
+  double        from, to;
+  double        shortest;  /* the length of the shortest event that must be found */
+  double        tolerance; /* of a miss, as a share of the datum's own change */
+  Vec           u;
+  FieldHistory *fields; /* whose amplitudes it raises */
+} Window;
+
+/* How many nodes to watch, in the domain and on each side. */
+typedef struct {
+  double inside, onSide;
+} Lookouts;
+
+/* ---- Collective ---- */
+
+PetscErrorCode ScanSetUp(Scan *scan, Gauge *gauge, Lookouts lookouts);
+PetscErrorCode ScanReset(Scan *scan);
+
+/* A datum that a step over the window would not follow, or NULL. It is `louder` if it has never
+   changed half as much. */
+PetscErrorCode FindMissedDatum(Scan *scan, Window window, const Datum **missed, bool *louder);
+
+/* The window's end, or an earlier time up to which a step follows the data: that of a jump, or one
+   part of the way through a pulse. */
+PetscErrorCode FindFollowedEnd(Scan *scan, Window window, double *end);
+
+/* A datum that is NaN or Inf in the window at a node that is watched, or NULL. */
+PetscErrorCode FindBrokenDatum(Scan *scan, Window window, const Datum **broken);
+
+#endif
