@@ -28,7 +28,7 @@ static const double fewestSteps = 50, longestCFL = 2, settled = 1e-8;
 
 /* A range this small beside a later one does not matter. It is looked for where the range doubles
    in a step, and the search goes on while it grows faster than t^2. */
-static const double negligibleRange = 1e-5, newborn = 2, stillRising = 4.5;
+static const double negligibleRange = 1e-5, dwarfs = 2, stillRising = 4.5;
 
 /* A step below this share of the time has no digits left. */
 static const double shortestStep = 1e-14;
@@ -140,29 +140,52 @@ static PetscErrorCode TakePair(Watch *watch, Pair *pair)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Data that rises from nothing, as a Gaussian pulse does, would be followed through hundreds of
-   decades. The same step is taken at later and later times, to see what it is heading for. */
-static PetscErrorCode Foresee(Watch *watch, const Pair *pair)
+/* Whether a field's change in the pair dwarfs all that it has done before. */
+static PetscErrorCode IsNewborn(Watch *watch, bool *newborn)
 {
-  Planner       *planner = watch->molt->planner;
-  Gauge         *gauge = &planner->gauge;
-  const PetscInt dof = planner->scheme.grid->dof;
-  Vec            u = watch->ts->vec_sol;
-  Outcome        outcome = MADE;
-  bool           rises = false;
+  Planner *planner = watch->molt->planner;
 
   PetscFunctionBegin;
-  PetscCall(MeasureGaps(gauge, u, watch->before, gauge->otherGaps));
-  PetscCall(MeasureGaps(gauge, watch->whole, watch->before, gauge->gaps));
-  for (PetscInt f = 0; f < dof; f++) {
-    const double whole = gauge->gaps[f].most, halves = gauge->otherGaps[f].most;
+  *newborn = false;
+  PetscCall(MeasureGaps(&planner->gauge, watch->ts->vec_sol, watch->before, planner->gauge.gaps));
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+    const FieldHistory *field = &planner->fields[f];
 
-    if (whole > stillRising * halves || halves > stillRising * whole)
-      PetscFunctionReturn(PETSC_SUCCESS);
-    rises |= halves > newborn * fmax(planner->fields[f].high - planner->fields[f].low,
-                                     planner->fields[f].foreseen);
+    *newborn |=
+        planner->gauge.gaps[f].most > dwarfs * fmax(field->high - field->low, field->foreseen);
   }
-  for (int doublings = 1; rises && planner->scan.data; doublings++) {
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the whole step and the halves agree on the size of the change, as unstable ones do not.
+   It is left in the gauge's gaps. */
+static PetscErrorCode IsCredible(Watch *watch, bool *credible)
+{
+  Gauge *gauge = &watch->molt->planner->gauge;
+
+  PetscFunctionBegin;
+  *credible = true;
+  PetscCall(MeasureGaps(gauge, watch->ts->vec_sol, watch->before, gauge->gaps));
+  PetscCall(MeasureGaps(gauge, watch->whole, watch->before, gauge->otherGaps));
+  for (PetscInt f = 0; f < gauge->scheme->grid->dof; f++) {
+    const double halves = gauge->gaps[f].most, whole = gauge->otherGaps[f].most;
+
+    *credible &= fmax(whole, halves) <= stillRising * fmin(whole, halves);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The same step at later and later times, for as long as the change that it makes rises fast. */
+static PetscErrorCode ClimbData(Watch *watch, const Pair *pair)
+{
+  Planner *planner = watch->molt->planner;
+  Gauge   *gauge = &planner->gauge;
+  Vec      u = watch->ts->vec_sol;
+  Outcome  outcome;
+  bool     rises = true;
+
+  PetscFunctionBegin;
+  for (int doublings = 1; rises; doublings++) {
     const double end = pair->time + ldexp(pair->dt, doublings);
 
     if (end > planner->history.origin + RunLength(watch, pair->dt)) break;
@@ -170,7 +193,7 @@ static PetscErrorCode Foresee(Watch *watch, const Pair *pair)
     PetscCall(TakeTrial(watch, end - pair->dt, pair->dt, &outcome));
     PetscCall(MeasureGaps(gauge, u, watch->before, gauge->otherGaps));
     rises = false;
-    for (PetscInt f = 0; f < dof && outcome == MADE; f++) {
+    for (PetscInt f = 0; f < planner->scheme.grid->dof && outcome == MADE; f++) {
       const double change = gauge->otherGaps[f].most;
 
       if (!(change > stillRising * gauge->gaps[f].most)) continue;
@@ -179,6 +202,33 @@ static PetscErrorCode Foresee(Watch *watch, const Pair *pair)
       rises = true;
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A solution that is born of the data has no range yet to be judged by. No step would be short
+   enough for a switch, and a Gaussian pulse would be followed through hundreds of decades. So it is
+   judged by where it will be after the shortest event, or by a little of where it is heading. */
+static PetscErrorCode Foresee(Watch *watch, Pair pair)
+{
+  Planner     *planner = watch->molt->planner;
+  const double shortest = ScanWindow(watch, pair.time, pair.dt, NULL).shortest;
+  const bool   looksFurther = pair.dt < shortest && isfinite(shortest);
+  bool         proceeds;
+
+  PetscFunctionBegin;
+  PetscCall(IsNewborn(watch, &proceeds));
+  if (!proceeds || !planner->scan.data) PetscFunctionReturn(PETSC_SUCCESS);
+  if (looksFurther) {
+    pair.dt = shortest;
+    PetscCall(VecCopy(watch->before, watch->ts->vec_sol));
+    PetscCall(TakePair(watch, &pair));
+  }
+  PetscCall(IsCredible(watch, &proceeds));
+  if (!proceeds || pair.outcome != MADE) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt f = 0; f < planner->scheme.grid->dof && looksFurther; f++)
+    planner->fields[f].foreseen =
+        fmax(planner->fields[f].foreseen, planner->gauge.gaps[f].most / stillRising);
+  PetscCall(ClimbData(watch, &pair));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -317,7 +367,7 @@ static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
     PetscCall(TakePair(watch, pair));
     PetscCall(Judge(watch, pair, !rejections, &accepted, next));
     if (accepted) break;
-    if (pair->outcome == MADE) PetscCall(Foresee(watch, pair));
+    if (pair->outcome == MADE) PetscCall(Foresee(watch, *pair));
     ts->reject++;
     planner->history.wantedDt = 0;
     planner->scheme.handover = handover;

@@ -96,6 +96,7 @@ PetscErrorCode FollowForm(Watch *watch)
   const PetscInt order =
       problem->settings.form ? 0 : (PetscInt)watch->molt->planner->history.stencilOrder;
   bool may = false;
+  SNES snes;
 
   PetscFunctionBegin;
   if (order == problem->settings.fallbackOrder) PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,6 +106,8 @@ PetscErrorCode FollowForm(Watch *watch)
   PetscCall(MayChangeIntegrator(watch, &may));
   if (!may) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SetDefaultIntegrator(watch->ts, order != 0));
+  PetscCall(TSGetSNES(watch->ts, &snes));
+  PetscCall(SNESSetType(snes, SNESKSPONLY)); /* reading the options has given it another */
   PetscCall(TSSetUp(watch->ts));
   TakeOverSteps(watch);
   watch->moved = order != 0;

@@ -273,6 +273,7 @@ void Remember(FieldHistory *history, const Extent *extent)
 {
   const double reach = bulkSpreads * extent->spread;
 
+  if (extent->range.most - extent->range.least >= history->foreseen) history->foreseen = 0;
   history->low = fmin(history->low, fmax(extent->range.least, extent->mean - reach));
   history->high = fmax(history->high, fmin(extent->range.most, extent->mean + reach));
 }

@@ -11,7 +11,7 @@ enum {
 
 typedef struct {
   double low, high;            /* the bulk of its values has stayed between these */
-  double foreseen;             /* a range that is negligible beside the one it is heading for */
+  double foreseen;             /* a range that it will reach, until it has */
   double error;                /* the estimate */
   double amplitude[MOST_DATA]; /* the most that each datum has changed within a step */
 } FieldHistory;

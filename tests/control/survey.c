@@ -1,0 +1,215 @@
+/* The error in time over seeded problems: under error control against the tolerance, and with given
+   steps against the estimate. The truth is a run of short constant steps on the same grid, which is
+   itself held to the manufactured solution where there is one.
+   -problems 208 -tightest 8 -true_steps 8000 gives the manual's figures. */
+#include "cases.h"
+
+enum {
+  MOST_RATIOS = 4096
+};
+
+typedef struct {
+  PetscInt first, problems, tightest, trueSteps;
+} Options;
+
+typedef struct {
+  Vec    u;
+  double low, high;
+  double doubt; /* its own error, over its range */
+} Truth;
+
+typedef struct {
+  int       count;
+  PetscReal values[MOST_RATIOS];
+} Ratios;
+
+static Ratios toTolerance, toEstimate;
+static int    moved, beyondTruth, large, small;
+
+static PetscErrorCode Distance(Vec a, Vec b, double *distance)
+{
+  Vec difference;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(a, &difference));
+  PetscCall(VecWAXPY(difference, -1, a, b));
+  PetscCall(VecStrideNorm(difference, 0, NORM_INFINITY, distance));
+  PetscCall(VecDestroy(&difference));
+  PetscFunctionReturn(0);
+}
+
+/* Outside a shape u is exactly zero. */
+static PetscErrorCode WidenRange(TS ts, PetscInt step, PetscReal t, Vec u, void *ctx)
+{
+  Truth        *truth = ctx;
+  const double *values;
+  PetscInt      size, fields;
+
+  PetscFunctionBeginUser;
+  (void)ts, (void)step, (void)t;
+  PetscCall(VecGetLocalSize(u, &size));
+  PetscCall(VecGetBlockSize(u, &fields));
+  PetscCall(VecGetArrayRead(u, &values));
+  for (PetscInt i = 0; i < size; i += fields)
+    if (values[i] != 0)
+      truth->low = fmin(truth->low, values[i]), truth->high = fmax(truth->high, values[i]);
+  PetscCall(VecRestoreArrayRead(u, &values));
+  PetscFunctionReturn(0);
+}
+
+/* It stops just before each event, and starts again just after. */
+static PetscErrorCode TakeShortSteps(const Case *c, PetscInt steps, Truth *truth)
+{
+  const double hair = 1e-13;
+  double       start = 0;
+  Run          run;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateCase(c, &run));
+  PetscCall(MoltSetErrorCheck(run.molt, MOLT_ERROR_CHECK_OFF));
+  PetscCall(TSMonitorSet(run.ts, WidenRange, truth, NULL));
+  for (int leg = 0; start < 1; leg++) {
+    const double end = leg < 2 && c->events[leg] > 0 ? c->events[leg] - hair : 1;
+
+    PetscCall(TSSetTime(run.ts, start * c->duration));
+    PetscCall(TSSetMaxTime(run.ts, end * c->duration));
+    PetscCall(TSSetTimeStep(run.ts, (end - start) * c->duration /
+                                        ceil(fmax(end - start, 0.1) * (double)steps)));
+    PetscCall(TSSolve(run.ts, run.u));
+    start = end + 2 * hair;
+  }
+  PetscCall(VecDuplicate(run.u, &truth->u));
+  PetscCall(VecCopy(run.u, truth->u));
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode ErrorFrom(const Truth *truth, Vec u, double *error)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Distance(u, truth->u, error));
+  *error /= truth->high - truth->low;
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode FindTruth(const Case *c, PetscInt steps, Truth *truth)
+{
+  Truth  rougher = {0};
+  Run    run;
+  double error;
+
+  PetscFunctionBeginUser;
+  *truth = (Truth){.low = INFINITY, .high = -INFINITY};
+  PetscCall(TakeShortSteps(c, steps, truth));
+  PetscCall(TakeShortSteps(c, steps / 2, &rougher));
+  PetscCall(ErrorFrom(truth, rougher.u, &truth->doubt));
+  PetscCall(VecDestroy(&rougher.u));
+  if (c->roughness != SMOOTH) PetscFunctionReturn(0);
+  PetscCall(CreateCase(c, &run));
+  PetscCall(MoltProjectFunction(run.molt, 0, c->duration, CaseSolution, (void *)c, run.u));
+  PetscCall(ErrorFrom(truth, run.u, &error));
+  CHECK(error < 0.1, "%s: the grid's own error is %.1e", c->name, error);
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
+/* A run that moves to the residual form has another error in space, so it is made again in the form
+   that the truth has. */
+static PetscErrorCode Control(const Case *c, const Truth *truth, double tolerance)
+{
+  MoltFormType before, after;
+  PetscInt     steps, rejected;
+  double       error, estimate;
+  Run          run;
+
+  PetscFunctionBeginUser;
+  for (int pass = 0; pass < 2; pass++) {
+    PetscCall(CreateCase(c, &run));
+    PetscCall(MoltGetForm(run.molt, &before));
+    if (pass) PetscCall(MoltSetForm(run.molt, before));
+    PetscCall(TSSetTolerances(run.ts, PETSC_DEFAULT, NULL, tolerance, NULL));
+    PetscCall(TSSetTimeStep(run.ts, c->duration / 50));
+    PetscCall(TSSolve(run.ts, run.u));
+    PetscCall(MoltGetForm(run.molt, &after));
+    if (after == before) break;
+    moved++;
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s, tolerance %g: moved to the residual form\n",
+                          c->name, tolerance));
+    PetscCall(RunDestroy(&run));
+  }
+  PetscCall(ErrorFrom(truth, run.u, &error));
+  PetscCall(TSGetStepNumber(run.ts, &steps));
+  PetscCall(TSGetStepRejections(run.ts, &rejected));
+  PetscCall(MoltGetErrorEstimate(run.molt, &estimate));
+  CHECK(error <= 10 * tolerance,
+        "%s, tolerance %g: error %.2g times that (estimate %.2g), in %d steps and %d rejected",
+        c->name, tolerance, error / tolerance, estimate / tolerance, (int)steps, (int)rejected);
+  toTolerance.values[toTolerance.count++ % MOST_RATIOS] = error / tolerance;
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Estimate(const Case *c, const Truth *truth, int steps)
+{
+  double error, estimate;
+  Run    run;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateCase(c, &run));
+  PetscCall(TSSetTimeStep(run.ts, c->duration / steps));
+  PetscCall(TSSolve(run.ts, run.u));
+  PetscCall(ErrorFrom(truth, run.u, &error));
+  PetscCall(MoltGetErrorEstimate(run.molt, &estimate));
+  CHECK(estimate > 0.01 ? error >= 0.001 : error <= 0.05, "%s, %d steps: error %.1e, estimate %.1e",
+        c->name, steps, error, estimate);
+  large += error > 0.05;
+  small += error < 0.001;
+  if (error > 10 * truth->doubt && error < 0.5)
+    toEstimate.values[toEstimate.count++ % MOST_RATIOS] = estimate / error;
+  PetscCall(RunDestroy(&run));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Report(const char *what, Ratios *ratios)
+{
+  const int     last = PetscMin(ratios->count, MOST_RATIOS) - 1;
+  const double *v = ratios->values;
+
+  PetscFunctionBeginUser;
+  if (last < 0) PetscFunctionReturn(0);
+  PetscCall(PetscSortReal(last + 1, ratios->values));
+  printf("%s, %d runs: least %.2g, 10%% %.2g, median %.2g, 90%% %.2g, 99%% %.2g, most %.2g\n", what,
+         last + 1, v[0], v[last / 10], v[last / 2], v[last * 9 / 10], v[last * 99 / 100], v[last]);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode RunTests(void)
+{
+  static const int given[] = {2, 5, 12, 30, 100, 300};
+  Options          options = {.problems = 52, .tightest = 6, .trueSteps = 1000};
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-first", &options.first, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-problems", &options.problems, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-tightest", &options.tightest, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-true_steps", &options.trueSteps, NULL));
+  for (int seed = (int)options.first; seed < options.first + options.problems; seed++) {
+    Case  c;
+    Truth truth;
+
+    MakeCase(seed, &c);
+    PetscCall(FindTruth(&c, options.trueSteps, &truth));
+    for (int digits = 2; digits <= options.tightest; digits += 2) {
+      beyondTruth += truth.doubt > pow(10, -digits);
+      if (truth.doubt <= pow(10, -digits)) PetscCall(Control(&c, &truth, pow(10, -digits)));
+    }
+    for (int i = 0; i < COUNT(given); i++) PetscCall(Estimate(&c, &truth, given[i]));
+    PetscCall(VecDestroy(&truth.u));
+  }
+  PetscCall(Report("error / tolerance", &toTolerance));
+  PetscCall(Report("estimate / error", &toEstimate));
+  printf("%d runs moved to the residual form, and %d were left out as finer than their truth\n",
+         moved, beyondTruth);
+  printf("with given steps, %d errors were above 5%% and %d below 0.1%%\n", large, small);
+  PetscFunctionReturn(0);
+}
