@@ -87,9 +87,10 @@ static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *batch, int d,
   const PetscInt  count = batch->points.count;
   const double   *below = batch->from[d][LOW], *above = batch->from[d][HIGH];
   const double    width = equation->values.most - equation->values.least;
-  const double    least = fmax(leastOfSlope * width / equation->grid->axis[d].line.length,
-                               leastOfValue * (width > 0 ? fabs(equation->values.most) : 1));
-  double          most = pass->speed[d];
+  const double    least =
+      fmax(leastOfSlope * width, leastOfValue * (width > 0 ? fabs(equation->values.most) : 1)) /
+      equation->grid->axis[d].line.length;
+  double most = pass->speed[d];
   double shift[POINT_BATCH], shifted[POINT_BATCH], side[2][POINT_BATCH], slope[POINT_BATCH] = {0};
 
   PetscFunctionBegin;
