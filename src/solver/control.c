@@ -26,6 +26,11 @@ static const double firstCFL = 2, mostGrowth = 10;
    until the error is this small a share of what is allowed. */
 static const double fewestSteps = 50, longestCFL = 2, settled = 1e-8;
 
+/* Where alpha reaches its cap the error falls off a cliff, over which an adaptor would climb at
+   every step. So a dt that has been tried and rejected sets a ceiling at this share of it. The
+   ceiling then rises by this times the square of its age, which takes a dozen steps to make up. */
+static const double belowRejected = 0.75, ceilingRise = 5e-4;
+
 /* A range this small beside a later one does not matter. It is looked for where the range doubles
    in a step, and the search goes on while it grows faster than t^2. */
 static const double negligibleRange = 1e-5, dwarfs = 2, stillRising = 4.5;
@@ -354,6 +359,25 @@ static PetscErrorCode StopIfEndless(Watch *watch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The dt to try after a rejection, given the adaptor's. */
+static double Retry(History *history, const Pair *pair, bool isFirst, double next)
+{
+  const double last = history->to - history->from;
+  const bool   overreached = isFirst && history->wantedDt == 0 && last > 0 && last < pair->dt;
+
+  history->wantedDt = history->ceilingAge = 0;
+  history->ceiling = overreached ? fmin(sqrt(last * pair->dt), belowRejected * pair->dt) : 0;
+  return overreached && next > 0 ? fmax(next, fmin(last, history->ceiling)) : next;
+}
+
+static double UnderCeiling(History *history, double dt)
+{
+  history->ceiling *= 1 + ceilingRise * PetscSqr(history->ceilingAge);
+  history->ceilingAge++;
+  if (history->ceiling > mostGrowth * dt) history->ceiling = 0;
+  return history->ceiling > 0 ? fmin(dt, history->ceiling) : dt;
+}
+
 static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
 {
   TS             ts = watch->ts;
@@ -369,7 +393,7 @@ static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
     if (accepted) break;
     if (pair->outcome == MADE) PetscCall(Foresee(watch, *pair));
     ts->reject++;
-    planner->history.wantedDt = 0;
+    *next = Retry(&planner->history, pair, !rejections, *next);
     planner->scheme.handover = handover;
     PetscCall(FinishTrials(watch, watch->before));
     PetscCall(MeasureExtents(&planner->gauge, watch->before));
@@ -397,12 +421,14 @@ static PetscErrorCode Propose(Watch *watch, double *rate, double *dt)
   *rate = 0;
   PetscCall(CheckStepSize(MoltComm(watch->molt), *dt));
   if (IS_LOCATING_EVENT(ts)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (*dt == history->nextDt) *dt = fmax(*dt, history->wantedDt / 2);
+  const bool resumes = *dt == history->nextDt && history->wantedDt / 2 > *dt;
+  if (resumes) *dt = history->wantedDt / 2;
+  *dt = UnderCeiling(history, *dt);
   PetscCall(Limit(watch, rate, dt));
   PetscCall(FitToStop(ts, dt));
   const double wanted = *dt;
   PetscCall(FollowData(watch, dt));
-  history->wantedDt = *dt < wanted ? wanted : 0;
+  history->wantedDt = *dt < wanted || resumes ? wanted : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

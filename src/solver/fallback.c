@@ -65,7 +65,7 @@ PetscErrorCode WeighForms(Watch *watch, double dt, double error)
   if (!stalls || history->stalled == 0 ||
       (dt > growing * history->stalledDt && history->stalled < leastStalled))
     history->stalled = 0, history->stalledDt = dt;
-  history->stalled += stalls && error > limitingError;
+  history->stalled += stalls && (error > limitingError || history->ceiling > 0);
   if (history->stalled < leastStalled) PetscFunctionReturn(PETSC_SUCCESS);
   history->stalled = 0;
   PetscCall(IsStiff(watch, dt, &stalls));

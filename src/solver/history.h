@@ -17,13 +17,14 @@ typedef struct {
 } FieldHistory;
 
 typedef struct {
-  double origin, steps; /* the time at which the run began, and the steps since */
-  double from, to;      /* the latest step */
-  double estimate;      /* the greatest of the fields' errors, each over its range */
-  double nextDt;        /* as the adaptor left it */
-  double wantedDt;      /* before the data cut the latest step short; otherwise 0 */
-  double cfl, settled;  /* of the latest step; 1 if its error was negligible */
-  double kept, keptDt;  /* the share of an error that was seen to survive a step, and that step */
+  double origin, steps;       /* the time at which the run began, and the steps since */
+  double from, to;            /* the latest step */
+  double estimate;            /* the greatest of the fields' errors, each over its range */
+  double nextDt;              /* as the adaptor left it */
+  double wantedDt;            /* before the data cut the latest step short; otherwise 0 */
+  double cfl, settled;        /* of the latest step; 1 if its error was negligible */
+  double ceiling, ceilingAge; /* a dt that lately proved too long, or 0; and the steps since */
+  double kept, keptDt; /* the share of an error that was seen to survive a step, and that step */
   double stalled, stalledDt; /* steps in a row at which the derivative form stalled; the first dt */
   double stencilOrder;       /* of the residual form, once the run has moved to that */
   double wait, patience;     /* of the handover to multigrid */

@@ -5,7 +5,8 @@
 #include "cases.h"
 
 enum {
-  MOST_RATIOS = 4096
+  MOST_RATIOS = 4096,
+  MOST_STEPS = 5000 /* a run that needs more ends early, and so fails */
 };
 
 typedef struct {
@@ -129,6 +130,9 @@ static PetscErrorCode Control(const Case *c, const Truth *truth, double toleranc
     if (pass) PetscCall(MoltSetForm(run.molt, before));
     PetscCall(TSSetTolerances(run.ts, PETSC_DEFAULT, NULL, tolerance, NULL));
     PetscCall(TSSetTimeStep(run.ts, c->duration / 50));
+    PetscCall(TSSetMaxSteps(run.ts, MOST_STEPS));
+    PetscCall(TSSetErrorIfStepFails(run.ts, PETSC_FALSE));
+    PetscCall(TSSetFromOptions(run.ts));
     PetscCall(TSSolve(run.ts, run.u));
     PetscCall(MoltGetForm(run.molt, &after));
     if (after == before) break;
