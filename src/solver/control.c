@@ -67,7 +67,7 @@ static double GapPerError(const Integrator *integrator)
   return ldexp(1, PetscMax(Order(integrator) - 1, 1)) - 1;
 }
 
-static double Kept(const Planner *planner, SourceRates sources, double dt)
+static double KeptBy(const Planner *planner, SourceRates sources, double dt)
 {
   const History *history = &planner->history;
 
@@ -79,7 +79,7 @@ static double Kept(const Planner *planner, SourceRates sources, double dt)
 static double Share(const Watch *watch, double dt)
 {
   const Planner *planner = watch->molt->planner;
-  const double   fades = 1 - Kept(planner, (SourceRates){0, 0}, dt);
+  const double   fades = 1 - KeptBy(planner, (SourceRates){0, 0}, dt);
 
   return fmax(fmax(dt / RunLength(watch, dt), fmin(fades, largestShare)),
               firstShare / (planner->history.steps + 1));
@@ -302,7 +302,7 @@ static PetscErrorCode Account(Watch *watch, const Pair *pair)
   for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
     FieldHistory *field = &planner->fields[f];
 
-    field->error = Kept(planner, (SourceRates){0, 0}, pair->dt) * field->error +
+    field->error = KeptBy(planner, (SourceRates){0, 0}, pair->dt) * field->error +
                    planner->gauge.gaps[f].most / GapPerError(&planner->integrator);
   }
   UpdateEstimate(planner, pair->dt);
