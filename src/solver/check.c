@@ -19,6 +19,10 @@ static const int firstMisses = 3, mostPieces = 48;
 /* A step's error falls as this power of dt, by this factor at most. */
 static const double errorPower = 4, mostFall = 16;
 
+/* Diffusion wears an error down as a power of time at worst. A step's own has many vanishing
+   moments; that of missing some data has few. */
+static const double spreading = 2, spreadingOfMiss = 1;
+
 /* One check. */
 typedef struct {
   double       time, dt;
@@ -48,45 +52,106 @@ static PetscErrorCode TakePieces(Watch *watch, const Check *check, Outcome *outc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The errors of the steps since the last check lie on an exponential between the two checks'. */
-static double SumSinceLast(const Checks *checks, const Check *check, double before, double now,
-                           double kept)
+/* How errors fade between two checks. */
+typedef struct {
+  double kept; /* in a step, of an error like the later check's */
+  double rise; /* an error like the earlier one's falls as (1 + rise steps)^-power */
+  double power;
+  double flushing; /* the share of the domain that the flow renews in a step */
+} Fading;
+
+/* The share that is left after some steps. A flow takes nearly all away in one crossing, and
+   little before. */
+static double Left(const Fading *fading, int steps, bool isEarlier)
 {
-  const double usualDt = (check->time - checks->time) / fmax(checks->since - 1, 1);
-  const double usual = now * PetscClipInterval(pow(usualDt / check->dt, errorPower), 1, mostFall);
-  double       sum = 0;
+  const double left = pow(fading->kept, steps) * exp(-pow(fading->flushing * steps, 4));
 
-  for (int j = 1; j < checks->since; j++) {
-    const double share = j / (double)checks->since;
-
-    sum = kept * sum + (check->regular ? fmax(usual, pow(before, 1 - share) * pow(usual, share))
-                                       : fmin(before, now));
-  }
-  return kept * sum + now;
+  return isEarlier ? fmin(left, pow(1 + fading->rise * steps, -fading->power)) : left;
 }
 
-static void Accumulate(Watch *watch, const Check *check, SourceRates sources, double measured)
+/* The steps since the last check made the later check's error, and on top of that, what is left of
+   a larger one before. */
+static double SumSinceLast(const Checks *checks, const Check *check, const Fading *fading,
+                           double before, double now)
 {
-  Planner     *planner = watch->molt->planner;
-  Checks      *checks = &watch->checks;
-  const double kept = KeptByStep(&planner->scheme, measured, sources, check->dt);
+  const int    steps = checks->since;
+  const double usualDt = (check->time - checks->time) / fmax(steps - 1, 1);
+  const double usual = now * PetscClipInterval(pow(usualDt / check->dt, errorPower), 1, mostFall);
+  double       sum = now;
 
-  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+  for (int j = 1; j < steps; j++) {
+    const double base = check->regular ? usual : fmin(before, now), share = j / (double)steps;
+    const double between = pow(before, 1 - share) * pow(base, share);
+
+    sum +=
+        base * Left(fading, steps - j, false) + fmax(between - base, 0) * Left(fading, steps, true);
+  }
+  return sum;
+}
+
+/* The errors from before the last check are already part of the way across. */
+static void AddSinceLast(FieldCheck *own, const Fading *fading, int steps, double sum)
+{
+  const double crossed = fading->flushing * steps;
+  const double older = own->fading * Left(fading, steps, true) * exp(pow(own->age, 4) + pow(crossed, 4) - pow(own->age + crossed, 4));
+
+  own->fading = older + sum;
+  own->age = older > 0 ? (own->age + crossed) * older / own->fading : 0;
+}
+
+/* What a missed datum has put in or left out spreads, but stays until it can leave. */
+static void KeepMissed(const Checks *checks, const Check *check, Gap gap, double left,
+                       FieldCheck *own)
+{
+  own->lasting = (own->lasting + checks->uncheckedMisses * own->missed) * left;
+  if (check->missed) own->lasting += own->missed = check->missed->pins ? 0 : gap.bias;
+}
+
+static PetscErrorCode Accumulate(Watch *watch, const Check *check, SourceRates sources,
+                                 double measured)
+{
+  Planner      *planner = watch->molt->planner;
+  const Scheme *scheme = &planner->scheme;
+  Checks       *checks = &watch->checks;
+  const double  elapsed = check->time + check->dt - checks->time;
+  double        flushing;
+
+  PetscFunctionBegin;
+  PetscCall(FindFlushing(scheme, &flushing));
+  const double kept = KeptByStep(scheme, measured, flushing + sources.damping, check->dt);
+  const double power = checks->wasMiss ? spreadingOfMiss : spreading;
+  const Fading fading = {.kept = kept,
+                         .rise = pow(checks->kept, -1 / power) - 1,
+                         .power = power,
+                         .flushing = flushing * elapsed / checks->since};
+  for (PetscInt f = 0; f < scheme->grid->dof; f++) {
     FieldCheck  *own = &planner->checked[f];
     const Gap    gap = planner->gauge.gaps[f];
-    const double local = fmax(gap.most, planner->slack[f].unsolved);
-    const double slowest = SlowestFading(&planner->scheme.equations[f], sources);
+    const bool   isRate = scheme->equations[f].rateOf != NO_FIELD;
+    const double local =
+        isRate ? !check->missed * gap.mean : fmax(gap.most, planner->slack[f].unsolved);
+    const double slowest = SlowestDiffusion(&scheme->equations[f]) + flushing + sources.damping;
 
     if (!checks->count) *own = (FieldCheck){0};
-    own->fading = own->fading * pow(kept, checks->since) +
-                  SumSinceLast(checks, check, own->local, local, kept);
-    own->lasting = (own->lasting + checks->uncheckedMisses * own->missed) *
-                   exp(-slowest * (check->time + check->dt - checks->time));
-    if (check->missed) own->lasting += own->missed = gap.mean;
-    own->local = check->missed ? own->local : local;
+    AddSinceLast(own, &fading, checks->since, SumSinceLast(checks, check, &fading, own->local, local));
+    if (!isRate)
+      KeepMissed(checks, check, gap, exp(-slowest * elapsed - pow(flushing * elapsed, 4)), own);
+    if (!check->missed) own->local = local;
     planner->fields[f].error = fmax(own->fading, own->lasting);
   }
+  checks->kept = kept;
+  checks->wasMiss = check->missed;
   UpdateEstimate(planner, check->dt);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double LargestError(const Planner *planner)
+{
+  double largest = 0;
+
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++)
+    largest = fmax(largest, planner->gauge.gaps[f].most / EstimateScale(planner, f));
+  return largest;
 }
 
 /* The cause of the largest part of the estimate. */
@@ -95,14 +160,13 @@ static void Blame(Watch *watch, const Check *check, SourceRates sources)
   Planner   *planner = watch->molt->planner;
   Checks    *checks = &watch->checks;
   const bool isDerivative = planner->scheme.form != &residualForm;
-  double     local = 0, lasting = 0;
+  double     local = LargestError(planner), lasting = 0;
   bool       unsolved = false, diffuses = false;
 
   for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
     const Equation *equation = &planner->scheme.equations[f];
     const double    scale = EstimateScale(planner, f);
 
-    local = fmax(local, planner->gauge.gaps[f].most / scale);
     lasting = fmax(lasting, planner->checked[f].lasting / scale);
     unsolved |= planner->slack[f].unsolved > planner->gauge.gaps[f].most;
     diffuses |= equation->structure.laplacian && !IsWave(equation);
@@ -149,9 +213,13 @@ static PetscErrorCode MakeCheck(Watch *watch, const Check *check)
     Remember(&planner->fields[f], &gauge->extents[f]);
   PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
   PetscCall(MeasureExtents(gauge, watch->whole));
-  if (checks->count && TrustInDamping(&planner->scheme, check->dt) > 0)
-    PetscCall(MeasureKept(watch, check->time, check->dt, &checks->kept));
-  Accumulate(watch, check, sources, checks->kept);
+  double kept = checks->count ? checks->measured : 1;
+  if ((checks->count || LargestError(planner) > suspect) &&
+      TrustInDamping(&planner->scheme, check->dt) > 0) {
+    PetscCall(MeasureKept(watch, check->time, check->dt, &checks->measured));
+    kept = checks->measured;
+  }
+  PetscCall(Accumulate(watch, check, sources, kept));
   Blame(watch, check, sources);
   PetscCall(FinishTrials(watch, watch->whole));
   planner->scheme.handover = handover;

@@ -3,11 +3,11 @@
 #include "solver/watch.h"
 
 /* Each error is held to this share of the tolerance over the step's number, or more. Those shares
-   add up to about 3 in ten thousand steps. */
-static const double firstShare = 0.3;
+   add up to about 5 in ten thousand steps. */
+static const double firstShare = 0.5;
 
 /* An error that fades at once may hide one that does not. */
-static const double largestShare = 0.3;
+static const double largestShare = 0.5;
 
 /* The share of the tolerance below which the kernels' shortfall needs no multigrid. */
 static const double harmlessShare = 0.1;
@@ -67,19 +67,19 @@ static double GapPerError(const Integrator *integrator)
   return ldexp(1, PetscMax(Order(integrator) - 1, 1)) - 1;
 }
 
-static double KeptBy(const Planner *planner, SourceRates sources, double dt)
+static double KeptBy(const Planner *planner, double dt)
 {
   const History *history = &planner->history;
 
-  return KeptByStep(&planner->scheme, pow(history->kept, fmin(1, dt / history->keptDt)), sources,
-                    dt);
+  return KeptByStep(&planner->scheme, pow(history->kept, fmin(1, dt / history->keptDt)),
+                    history->flushing, dt);
 }
 
 /* The share of the tolerance that one step may use. */
 static double Share(const Watch *watch, double dt)
 {
   const Planner *planner = watch->molt->planner;
-  const double   fades = 1 - KeptBy(planner, (SourceRates){0, 0}, dt);
+  const double   fades = 1 - KeptBy(planner, dt);
 
   return fmax(fmax(dt / RunLength(watch, dt), fmin(fades, largestShare)),
               firstShare / (planner->history.steps + 1));
@@ -302,11 +302,12 @@ static PetscErrorCode Account(Watch *watch, const Pair *pair)
   for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
     FieldHistory *field = &planner->fields[f];
 
-    field->error = KeptBy(planner, (SourceRates){0, 0}, pair->dt) * field->error +
+    field->error = KeptBy(planner, pair->dt) * field->error +
                    planner->gauge.gaps[f].most / GapPerError(&planner->integrator);
   }
   UpdateEstimate(planner, pair->dt);
   history->settled = pair->error < settled;
+  PetscCall(FindFlushing(&planner->scheme, &history->flushing));
   if (fmod(history->steps + 1, KEPT_EVERY) != 0 || TrustInDamping(&planner->scheme, pair->dt) == 0)
     PetscFunctionReturn(PETSC_SUCCESS);
   const Handover handover = planner->scheme.handover;
@@ -360,14 +361,14 @@ static PetscErrorCode StopIfEndless(Watch *watch)
 }
 
 /* The dt to try after a rejection, given the adaptor's. */
-static double Retry(History *history, const Pair *pair, bool isFirst, double next)
+static double Retry(History *history, const Pair *pair, bool followsCut, double next)
 {
   const double last = history->to - history->from;
-  const bool   overreached = isFirst && history->wantedDt == 0 && last > 0 && last < pair->dt;
+  const bool   overreached = !followsCut && last > 0 && last < pair->dt;
 
   history->wantedDt = history->ceilingAge = 0;
   history->ceiling = overreached ? fmin(sqrt(last * pair->dt), belowRejected * pair->dt) : 0;
-  return overreached && next > 0 ? fmax(next, fmin(last, history->ceiling)) : next;
+  return overreached && next > 0 ? fmin(fmax(next, last), history->ceiling) : next;
 }
 
 static double UnderCeiling(History *history, double dt)
@@ -384,6 +385,7 @@ static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
   Planner       *planner = watch->molt->planner;
   const Handover handover = planner->scheme.handover;
   const double   shortest = shortestStep * fmax(fabs(pair->time), shortestStep * pair->dt);
+  const bool     followsCut = planner->history.wantedDt > 0;
   bool           accepted;
 
   PetscFunctionBegin;
@@ -393,7 +395,7 @@ static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
     if (accepted) break;
     if (pair->outcome == MADE) PetscCall(Foresee(watch, *pair));
     ts->reject++;
-    *next = Retry(&planner->history, pair, !rejections, *next);
+    *next = Retry(&planner->history, pair, followsCut, *next);
     planner->scheme.handover = handover;
     PetscCall(FinishTrials(watch, watch->before));
     PetscCall(MeasureExtents(&planner->gauge, watch->before));

@@ -1,5 +1,4 @@
-/* How fast an error dies away, which says how many steps' errors add up. */
-#include "solver/planner.h"
+#include "solver/fading.h"
 
 /* A step damps what it does not resolve. In a flow that is itself an error, which stays. So the
    damping that is seen counts by diffusion's share in it, q / (q + v^2 dt / 4). */
@@ -24,33 +23,50 @@ static bool LetsOut(const Boundary *boundary)
   return boundary->type == MOLT_BC_DIRICHLET || boundary->type == MOLT_BC_ROBIN;
 }
 
-/* The rate at which a flow that has data where it enters renews the domain. */
-static double Flushing(const Equation *equation)
+/* The least and the greatest speed at which the flow enters a side that has a value. */
+static PetscErrorCode FindInflows(const Equation *equation, int s, Range *inflows)
 {
-  double rate = 0;
+  const Side *side = equation->side[s];
 
-  for (int d = 0; d < equation->grid->dim; d++) {
-    const Boundary *ends = &equation->field->boundary[2 * d];
-
-    if (LetsOut(&ends[LOW]) || LetsOut(&ends[HIGH]))
-      rate += fabs(equation->structure.velocity[d]) / equation->grid->axis[d].line.length;
-  }
-  return rate;
+  PetscFunctionBegin;
+  *inflows = (Range){0, 0};
+  if (!side || !HasDerivative(equation, FIRST, s / 2)) PetscFunctionReturn(PETSC_SUCCESS);
+  *inflows = side->lines ? LocalRange(equation->grid, side->lines, ArrayView(side->inflow))
+                         : (Range){INFINITY, 0};
+  PetscCall(GridReduceRange(equation->grid, inflows));
+  if (!LetsOut(side->boundary)) inflows->least = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-double KeptByStep(const Scheme *scheme, double measured, SourceRates sources, double dt)
+PetscErrorCode FindFlushing(const Scheme *scheme, double *rate)
 {
-  double rate = INFINITY;
+  PetscFunctionBegin;
+  *rate = INFINITY;
+  for (PetscInt f = 0; f < scheme->problem->dof; f++) {
+    double own = 0;
 
-  for (PetscInt f = 0; f < scheme->problem->dof; f++)
-    rate = fmin(rate, Flushing(&scheme->equations[f]) + sources.damping);
+    for (int d = 0; d < scheme->grid->dim; d++) {
+      Range at[2];
+
+      for (int end = LOW; end <= HIGH; end++)
+        PetscCall(FindInflows(&scheme->equations[f], 2 * d + end, &at[end]));
+      if (at[LOW].most == 0 || at[HIGH].most == 0)
+        own = fmax(own, (at[LOW].least + at[HIGH].least) / scheme->grid->axis[d].line.length);
+    }
+    *rate = fmin(*rate, own);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double KeptByStep(const Scheme *scheme, double measured, double rate, double dt)
+{
   return fmin(1 - TrustInDamping(scheme, dt) * (1 - measured), exp(-rate * dt));
 }
 
-/* Diffusion's slowest mode is a quarter wave for each end that lets u out. */
-double SlowestFading(const Equation *equation, SourceRates sources)
+/* That mode is a quarter wave for each end that lets u out. */
+double SlowestDiffusion(const Equation *equation)
 {
-  double rate = Flushing(equation) + sources.damping;
+  double rate = 0;
 
   for (int d = 0; d < equation->grid->dim && !IsWave(equation); d++) {
     const Boundary *ends = &equation->field->boundary[2 * d];

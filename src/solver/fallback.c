@@ -2,7 +2,7 @@
    form to steps far shorter than the solution's own changes call for. */
 #include "solver/watch.h"
 
-/* A step that the tolerance alone limits changes u by about tolerance^(1/4) of its range. One that
+/* A step of rosw changes u by about tolerance^(1/3) of its range. One that
    does a tenth of that has stalled, if the error limits it and dt is not growing. */
 static const double stalledChange = 0.1, limitingError = 0.03, growing = 1.5;
 
@@ -60,8 +60,8 @@ PetscErrorCode WeighForms(Watch *watch, double dt, double error)
   PetscFunctionBegin;
   if (stalls) PetscCall(MeasureGaps(gauge, watch->ts->vec_sol, watch->before, gauge->otherGaps));
   for (PetscInt f = 0; f < problem->dof && stalls; f++)
-    stalls = gauge->otherGaps[f].most <= stalledChange * pow(tolerance, 0.25) *
-                                             ScaleOf(planner->fields[f], &gauge->extents[f], 1);
+    stalls = gauge->otherGaps[f].most <=
+             stalledChange * cbrt(tolerance) * ScaleOf(planner->fields[f], &gauge->extents[f], 1);
   if (!stalls || history->stalled == 0 ||
       (dt > growing * history->stalledDt && history->stalled < leastStalled))
     history->stalled = 0, history->stalledDt = dt;

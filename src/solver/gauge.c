@@ -124,19 +124,23 @@ static double Roughness(const Gauge *gauge, PetscInt point)
 static PetscErrorCode MeasureGap(const Gauge *gauge, View u, View other, bool forgives, Gap *gap)
 {
   const Grid *grid = gauge->scheme->grid;
-  double      most = 0, sum = 0;
+  double      most = 0, sum = 0, net = 0;
 
   PetscFunctionBegin;
   for (PetscInt point = 0; point < grid->points; point++) {
-    double distance = fabs(u.values[point * u.stride] - other.values[point * other.stride]);
+    const double difference = u.values[point * u.stride] - other.values[point * other.stride];
+    double       distance = fabs(difference);
 
+    net += difference;
     sum += distance;
     if (forgives && distance > most) distance -= frontDoubt * Roughness(gauge, point);
     most = PetscMax(most, distance);
   }
   PetscCallMPI(MPI_Allreduce(&most, &gap->most, 1, MPI_DOUBLE, MPI_MAX, grid->comm));
   PetscCall(Average(grid, sum, grid->points, &gap->mean));
-  if (!isfinite(gap->mean)) *gap = (Gap){INFINITY, INFINITY};
+  PetscCall(Average(grid, net, grid->points, &net));
+  gap->bias = fabs(net);
+  if (!isfinite(gap->mean)) *gap = (Gap){INFINITY, INFINITY, INFINITY};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

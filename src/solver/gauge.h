@@ -13,9 +13,9 @@ typedef struct {
   double mean, spread; /* the mean distance from the mean */
 } Extent;
 
-/* Of a difference, in magnitude. */
+/* Of a difference: its largest and mean magnitude, and the magnitude of its mean. */
 typedef struct {
-  double most, mean;
+  double most, mean, bias;
 } Gap;
 
 typedef struct {

@@ -24,6 +24,7 @@ typedef struct {
   double wantedDt;            /* before the data cut the latest step short; otherwise 0 */
   double cfl, settled;        /* of the latest step; 1 if its error was negligible */
   double ceiling, ceilingAge; /* a dt that lately proved too long, or 0; and the steps since */
+  double flushing;            /* the rate at which the flow renews the domain */
   double kept, keptDt; /* the share of an error that was seen to survive a step, and that step */
   double stalled, stalledDt; /* steps in a row at which the derivative form stalled; the first dt */
   double stencilOrder;       /* of the residual form, once the run has moved to that */

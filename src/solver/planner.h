@@ -5,6 +5,7 @@
 
 #include "forms/keep.h"
 #include "problem/handle.h"
+#include "solver/fading.h"
 #include "solver/scan.h"
 
 /* The step that an evaluation belongs to. */
@@ -20,6 +21,7 @@ typedef struct {
 /* One field's errors with given steps. */
 typedef struct {
   double local, missed; /* of the latest step that was checked; the mean one of missing some data */
+  double age; /* of the first sum, in crossings of the flow */
   double fading, lasting; /* the sums of the two kinds */
 } FieldCheck;
 
@@ -64,17 +66,6 @@ const FormType *PlannerForm(const Planner *planner, const char **obstacle);
 
 /* The greatest of the fields' sums over the axes of speed / h, as they are planned for. */
 double CrossingRate(const Scheme *scheme);
-
-/* ---- fading.c ---- */
-
-/* The weight of the damping that a step is seen to give an error; 0 for flows and waves. */
-double TrustInDamping(const Scheme *scheme, double dt);
-
-/* The share of an error that survives a step, given the share that was measured. */
-double KeptByStep(const Scheme *scheme, double measured, SourceRates sources, double dt);
-
-/* The rate at which an error of any shape fades in the end. */
-double SlowestFading(const Equation *equation, SourceRates sources);
 
 /* ---- Collective ---- */
 

@@ -15,7 +15,7 @@ static const double loosestScan = 1e-3;
 static const double stepsAhead = 100;
 
 /* The estimate's range is no less than this share of the solution's bulk over the run. */
-static const double memory = 0.2;
+static const double memory = 0.5;
 
 enum {
   RUN_VALUES = 1 + sizeof(History) / sizeof(double),

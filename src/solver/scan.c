@@ -108,8 +108,9 @@ static Coefficient DatumIn(const Equation *equation, int slot, const char **name
                     : "the diffusivity";
   if (own < 0) {
     const Boundary *boundary = &equation->field->boundary[slot];
-    const bool      counts =
-        slot == CURVED_SIDE ? equation->curve && equation->problem->levelSet.function : slot < 2 * equation->grid->dim;
+    const bool      counts = slot == CURVED_SIDE
+                                 ? equation->curve && equation->problem->levelSet.function
+                                 : slot < 2 * equation->grid->dim;
 
     if (!counts) return (Coefficient){0};
     return boundary->flux.function ? boundary->flux
@@ -145,7 +146,10 @@ PetscErrorCode ScanSetUp(Scan *scan, Gauge *gauge, Lookouts lookouts)
     if (!function.function || !(function.dependsOn & MOLT_DEPENDS_ON_T || isinf(lookouts.inside)))
       continue;
     Datum *datum = &scan->datum[scan->data++];
-    *datum = (Datum){.field = equation->index, .slot = slot, .function = function};
+    *datum = (Datum){.field = equation->index,
+                     .slot = slot,
+                     .pins = side >= 0 && IsDirichletCondition(&equation->field->boundary[side]),
+                     .function = function};
     PetscCall(PetscSNPrintf(datum->name, sizeof datum->name, "%s%s", name,
                             side < 0 ? "" : SideName(side)));
     if (side == CURVED_SIDE) PetscCall(PlaceOnCurve(equation, 4 * lookouts.onSide, datum));

@@ -10,6 +10,7 @@ typedef struct {
   char        name[48];
   PetscInt    field;
   int         slot; /* of its amplitude */
+  bool        pins; /* it is Dirichlet data */
   Coefficient function;
   PetscInt    count;
   Site       *site;

@@ -64,8 +64,9 @@ typedef enum {
 typedef struct {
   int    count, since;            /* steps since the last */
   int    misses, uncheckedMisses; /* steps that missed some data: all, and since the last check */
+  double measured;                /* the latest share of an error that was seen to survive a step */
   double time, change, kept;      /* as of the last */
-  bool   ended, warned;
+  bool   wasMiss, ended, warned;
   Cause  cause;
   char   missed[96];
 } Checks;

@@ -1,6 +1,7 @@
 #include "time/jet.h"
 #include "line/fade.h"
 #include "line/polynomial.h"
+#include <float.h>
 
 enum {
   MEAN_SAMPLES = 64 /* place a jump within 1% of the step */
@@ -54,6 +55,16 @@ typedef struct {
   double jet[JET][POINT_BATCH];
 } Quintics;
 
+/* A term that may be round-off alone would be magnified by kernelStep / dt, the more the shorter
+   the step. */
+static void DropNoise(const double weights[JET], PetscInt count, const double size[], double term[])
+{
+  double noise = 0;
+
+  for (int s = 0; s < JET; s++) noise += DBL_EPSILON * fabs(weights[s]);
+  for (PetscInt i = 0; i < count; i++) term[i] = fabs(term[i]) <= noise * fabs(size[i]) ? 0 : term[i];
+}
+
 static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, double time,
                                   double length, Quintics *fit)
 {
@@ -77,6 +88,7 @@ static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, doub
       for (int r = 1; r < JET; r++) fit->jet[r][i] += weights[r][s] * change;
     }
   }
+  for (int r = 2; r < JET; r++) DropNoise(weights[r], count, fit->first, fit->jet[r]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

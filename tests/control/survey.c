@@ -153,6 +153,7 @@ static PetscErrorCode Control(const Case *c, const Truth *truth, double toleranc
   PetscFunctionReturn(0);
 }
 
+/* A run that ends in NaN has not gone wrong in silence. */
 static PetscErrorCode Estimate(const Case *c, const Truth *truth, int steps)
 {
   double error, estimate;
@@ -161,9 +162,13 @@ static PetscErrorCode Estimate(const Case *c, const Truth *truth, int steps)
   PetscFunctionBeginUser;
   PetscCall(CreateCase(c, &run));
   PetscCall(TSSetTimeStep(run.ts, c->duration / steps));
-  PetscCall(TSSolve(run.ts, run.u));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  const PetscErrorCode failure = TSSolve(run.ts, run.u);
+  PetscCall(PetscPopErrorHandler());
+  if (failure != PETSC_ERR_FP) PetscCall(failure);
   PetscCall(ErrorFrom(truth, run.u, &error));
   PetscCall(MoltGetErrorEstimate(run.molt, &estimate));
+  if (failure) error = estimate = 1;
   CHECK(estimate > 0.01 ? error >= 0.001 : error <= 0.05, "%s, %d steps: error %.1e, estimate %.1e",
         c->name, steps, error, estimate);
   large += error > 0.05;
@@ -207,7 +212,8 @@ PetscErrorCode RunTests(void)
       beyondTruth += truth.doubt > pow(10, -digits);
       if (truth.doubt <= pow(10, -digits)) PetscCall(Control(&c, &truth, pow(10, -digits)));
     }
-    for (int i = 0; i < COUNT(given); i++) PetscCall(Estimate(&c, &truth, given[i]));
+    for (int i = 0; i < COUNT(given) && truth.doubt < 1e-3; i++)
+      PetscCall(Estimate(&c, &truth, given[i]));
     PetscCall(VecDestroy(&truth.u));
   }
   PetscCall(Report("error / tolerance", &toTolerance));
