@@ -40,14 +40,14 @@ static PetscErrorCode TakePieces(Watch *watch, const Check *check, Outcome *outc
 
   PetscFunctionBegin;
   *outcome = MADE;
-  for (int piece = 0; time < end && *outcome == MADE; piece++) {
-    Window window = ScanWindow(watch, time, check->dt, u);
-    double next = window.to = end - time < 0.75 * check->dt ? end : time + check->dt / 2;
+  for (int piece = 0; !HasReached(time, end) && *outcome == MADE; piece++) {
+    const double length = end - time < 0.75 * check->dt ? end - time : check->dt / 2;
+    Reach        reach = {time + length, time + length};
 
     if (check->missed && piece < mostPieces)
-      PetscCall(FindFollowedEnd(&watch->molt->planner->scan, window, &next));
-    PetscCall(TakeTrial(watch, time, next - time, outcome));
-    time = next;
+      PetscCall(FindReach(&watch->molt->planner->scan, ScanWindow(watch, time, length, u), &reach));
+    if (reach.end > time) PetscCall(TakeTrial(watch, time, reach.end - time, outcome));
+    time = reach.resume;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,7 +93,8 @@ static double SumSinceLast(const Checks *checks, const Check *check, const Fadin
 static void AddSinceLast(FieldCheck *own, const Fading *fading, int steps, double sum)
 {
   const double crossed = fading->flushing * steps;
-  const double older = own->fading * Left(fading, steps, true) * exp(pow(own->age, 4) + pow(crossed, 4) - pow(own->age + crossed, 4));
+  const double older = own->fading * Left(fading, steps, true) *
+                       exp(pow(own->age, 4) + pow(crossed, 4) - pow(own->age + crossed, 4));
 
   own->fading = older + sum;
   own->age = older > 0 ? (own->age + crossed) * older / own->fading : 0;
@@ -133,7 +134,8 @@ static PetscErrorCode Accumulate(Watch *watch, const Check *check, SourceRates s
     const double slowest = SlowestDiffusion(&scheme->equations[f]) + flushing + sources.damping;
 
     if (!checks->count) *own = (FieldCheck){0};
-    AddSinceLast(own, &fading, checks->since, SumSinceLast(checks, check, &fading, own->local, local));
+    AddSinceLast(own, &fading, checks->since,
+                 SumSinceLast(checks, check, &fading, own->local, local));
     if (!isRate)
       KeepMissed(checks, check, gap, exp(-slowest * elapsed - pow(flushing * elapsed, 4)), own);
     if (!check->missed) own->local = local;

@@ -50,6 +50,7 @@ enum {
 /* One attempt at a step. */
 typedef struct {
   double  time, dt;
+  double  skip; /* the instant after it, in which the data jumps */
   Outcome outcome;
   double  error; /* over what is allowed */
 } Pair;
@@ -258,15 +259,45 @@ static PetscErrorCode Limit(Watch *watch, double *rate, double *dt)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FollowData(Watch *watch, double *dt)
+/* Ends the pair where the data calls for, or starts it after a jump that it starts at. */
+static PetscErrorCode FollowData(Watch *watch, Scan *scan, bool isStrict, Pair *pair)
 {
-  TS           ts = watch->ts;
-  const Window window = ScanWindow(watch, ts->ptime, *dt, ts->vec_sol);
-  double       end;
+  Reach     reach;
+  PetscReal stop;
 
   PetscFunctionBegin;
-  PetscCall(FindFollowedEnd(&watch->molt->planner->scan, window, &end));
-  if (end < window.to) *dt = end - ts->ptime;
+  PetscCall(NextStop(watch->ts, &stop));
+  for (;;) {
+    Window window = ScanWindow(watch, pair->time, pair->dt, watch->before);
+
+    window.isStrict = isStrict;
+    PetscCall(FindReach(scan, window, &reach));
+    if (reach.end > pair->time || HasReached(reach.resume, stop)) break;
+    watch->ts->ptime = pair->time = reach.resume;
+    PetscCall(FitToStop(watch->ts, &pair->dt));
+  }
+  if (reach.end > pair->time && reach.end < pair->time + pair->dt &&
+      (!isStrict || reach.resume > reach.end)) {
+    pair->dt = reach.end - pair->time;
+    pair->skip = reach.resume - reach.end;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Steps that are rejected again and again may hold a jump that is too small for the scan, or at
+   a node that it does not watch. */
+static PetscErrorCode SearchEverywhere(Watch *watch, Pair *pair)
+{
+  Planner *planner = watch->molt->planner;
+  Scan     everywhere = {0};
+
+  PetscFunctionBegin;
+  if (!planner->scan.data) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      ScanSetUp(&everywhere, &planner->gauge, (Lookouts){PETSC_MAX_REAL / 4, PETSC_MAX_REAL / 8}));
+  const PetscErrorCode error = FollowData(watch, &everywhere, true, pair);
+  PetscCall(ScanReset(&everywhere));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -407,14 +438,18 @@ static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
                      pair->time));
     if (ts->reason < 0) break;
     pair->dt = *next;
+    pair->skip = 0;
     PetscCall(FitToStop(ts, &pair->dt));
+    if (rejections > 0 && pair->dt < ScanWindow(watch, pair->time, pair->dt, NULL).shortest)
+      PetscCall(SearchEverywhere(watch, pair));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* After the data has cut a step short, the next may be nearly as long as was wanted. */
-static PetscErrorCode Propose(Watch *watch, double *rate, double *dt)
+static PetscErrorCode Propose(Watch *watch, double *rate, Pair *pair)
 {
+  double  *dt = &pair->dt;
   TS       ts = watch->ts;
   History *history = &watch->molt->planner->history;
 
@@ -429,7 +464,7 @@ static PetscErrorCode Propose(Watch *watch, double *rate, double *dt)
   PetscCall(Limit(watch, rate, dt));
   PetscCall(FitToStop(ts, dt));
   const double wanted = *dt;
-  PetscCall(FollowData(watch, dt));
+  PetscCall(FollowData(watch, &watch->molt->planner->scan, false, pair));
   history->wantedDt = *dt < wanted || resumes ? wanted : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -439,7 +474,8 @@ PetscErrorCode TakeControlledStep(Watch *watch)
   TS           ts = watch->ts;
   Planner     *planner = watch->molt->planner;
   const double asked = ts->time_step;
-  Pair         pair = {.time = ts->ptime};
+  const double start = ts->ptime;
+  Pair         pair = {.time = start};
   double       rate, next, stop;
 
   PetscFunctionBegin;
@@ -447,17 +483,19 @@ PetscErrorCode TakeControlledStep(Watch *watch)
   PetscCall(StopIfEndless(watch));
   if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CopyInto(ts->vec_sol, &watch->before));
-  PetscCall(Propose(watch, &rate, &pair.dt));
+  PetscCall(Propose(watch, &rate, &pair));
   PetscCall(NextStop(ts, &stop));
   PetscCall(FindStep(watch, &pair, &next));
   ts->time_step = asked;
+  if (ts->reason < 0) ts->ptime = start;
   if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Account(watch, &pair));
   PetscCall(WeighForms(watch, pair.dt, pair.error));
   PetscCall(FinishTrials(watch, ts->vec_sol));
-  ts->ptime = pair.dt == stop - pair.time ? stop : pair.time + pair.dt;
+  ts->ptime = pair.time + pair.dt + pair.skip;
+  if (stop - ts->ptime <= shortestStep * fabs(stop)) ts->ptime = stop;
   planner->history.cfl = rate * pair.dt;
   planner->history.nextDt = ts->time_step = next;
-  PetscCall(CloseStep(watch, pair.time, pair.dt));
+  PetscCall(CloseStep(watch, start, ts->ptime - start));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

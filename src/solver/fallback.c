@@ -3,7 +3,7 @@
 #include "solver/watch.h"
 
 /* A step of rosw changes u by about tolerance^(1/3) of its range. One that
-   does a tenth of that has stalled, if the error limits it and dt is not growing. */
+   does a tenth of that has stalled, if the error limits it and dt keeps level. */
 static const double stalledChange = 0.1, limitingError = 0.03, growing = 1.5;
 
 /* The move is worth its lower order after so many such steps, if so many remain. */
@@ -62,8 +62,8 @@ PetscErrorCode WeighForms(Watch *watch, double dt, double error)
   for (PetscInt f = 0; f < problem->dof && stalls; f++)
     stalls = gauge->otherGaps[f].most <=
              stalledChange * cbrt(tolerance) * ScaleOf(planner->fields[f], &gauge->extents[f], 1);
-  if (!stalls || history->stalled == 0 ||
-      (dt > growing * history->stalledDt && history->stalled < leastStalled))
+  if (!stalls || history->stalled == 0 || dt > growing * history->stalledDt ||
+      dt < history->stalledDt / PetscSqr(growing))
     history->stalled = 0, history->stalledDt = dt;
   history->stalled += stalls && (error > limitingError || history->ceiling > 0);
   if (history->stalled < leastStalled) PetscFunctionReturn(PETSC_SUCCESS);

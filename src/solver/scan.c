@@ -17,7 +17,10 @@ enum {
 static const double perEvent = 1.1, fewestSamples = JET - 1;
 
 /* As a share of a datum, and of the time, a difference that is round-off. */
-static const double noise = 1e3 * DBL_EPSILON;
+static const double noise = 1e3 * DBL_EPSILON, sameTime = 16 * DBL_EPSILON;
+
+/* As a share of the shortest event, a time that may be left out. */
+static const double instant = 1e-5;
 
 /* ---- The data and its places ---- */
 
@@ -278,7 +281,7 @@ PetscErrorCode FindMissedDatum(Scan *scan, Window window, const Datum **missed, 
 
     *amplitude = fmax(*amplitude, found[CHANGE]);
     if (found[MISS] <= fmax(window.tolerance * found[CHANGE], noise * found[SIZE]) ||
-        found[MISSED_AREA] <= window.tolerance * *amplitude * window.shortest)
+        (!window.isStrict && found[MISSED_AREA] <= window.tolerance * *amplitude * window.shortest))
       continue;
     *missed = datum;
     *louder |= isLouder;
@@ -286,26 +289,48 @@ PetscErrorCode FindMissedDatum(Scan *scan, Window window, const Datum **missed, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Bisects to the first stretch that is missed although its halves are not. */
-PetscErrorCode FindFollowedEnd(Scan *scan, Window window, double *end)
+/* Narrows a window that is missed to the first stretch that is missed although its halves are not.
+ */
+static PetscErrorCode Bisect(Scan *scan, double finest, Window *window)
 {
-  const double start = window.from;
   const Datum *missed;
   bool         louder;
 
   PetscFunctionBegin;
-  *end = window.to;
-  PetscCall(FindMissedDatum(scan, window, &missed, &louder));
-  while (missed && window.to - window.from > noise * fabs(window.from)) {
-    const double middle = (window.from + window.to) / 2, to = window.to;
+  while (window->to - window->from > finest) {
+    Window half = *window;
 
-    *end = window.from > start ? window.from : middle;
-    window.to = middle;
-    PetscCall(FindMissedDatum(scan, window, &missed, &louder));
-    if (missed) continue;
-    window.from = middle, window.to = to;
-    PetscCall(FindMissedDatum(scan, window, &missed, &louder));
+    half.to = (window->from + window->to) / 2;
+    PetscCall(FindMissedDatum(scan, half, &missed, &louder));
+    if (!missed) {
+      half.from = half.to, half.to = window->to;
+      PetscCall(FindMissedDatum(scan, half, &missed, &louder));
+    }
+    if (!missed) break;
+    *window = half;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Only a jump or a kink is missed by windows of any length. A margin keeps the steps' own round-off
+   on the right side of it. */
+PetscErrorCode FindReach(Scan *scan, Window window, Reach *reach)
+{
+  const double start = window.from, margin = sameTime * fmax(fabs(window.from), fabs(window.to));
+  const Datum *missed;
+  bool         louder;
+
+  PetscFunctionBegin;
+  *reach = (Reach){window.to, window.to};
+  PetscCall(FindMissedDatum(scan, window, &missed, &louder));
+  if (!missed) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Bisect(scan, margin, &window));
+  reach->end = reach->resume = window.from > start ? window.from : (start + window.to) / 2;
+  window.isStrict = true;
+  PetscCall(Bisect(scan, margin, &window));
+  if (window.to - window.from <= fmax(instant * window.shortest, margin))
+    *reach = (Reach){window.from - start > 4 * margin ? window.from - margin : start,
+                     window.to + margin};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -29,9 +29,16 @@ typedef struct {
   double        from, to;
   double        shortest;  /* the length of the shortest event that must be found */
   double        tolerance; /* of a miss, as a share of the datum's own change */
+  bool          isStrict;  /* so that a miss counts however brief it is */
   Vec           u;
   FieldHistory *fields; /* whose amplitudes it raises */
 } Window;
+
+/* A step ends just before a jump or a kink, and the next starts just after it. No step across one
+   would converge, since the boundary corrections differentiate the data. */
+typedef struct {
+  double end, resume;
+} Reach;
 
 /* How many nodes to watch, in the domain and on each side. */
 typedef struct {
@@ -47,9 +54,9 @@ PetscErrorCode ScanReset(Scan *scan);
    changed half as much. */
 PetscErrorCode FindMissedDatum(Scan *scan, Window window, const Datum **missed, bool *louder);
 
-/* The window's end, or an earlier time up to which a step follows the data: that of a jump, or one
-   part of the way through a pulse. */
-PetscErrorCode FindFollowedEnd(Scan *scan, Window window, double *end);
+/* How far into the window a step follows the data: to its end, or part of the way through a pulse,
+   or to a jump or a kink. */
+PetscErrorCode FindReach(Scan *scan, Window window, Reach *reach);
 
 /* A datum that is NaN or Inf in the window at a node that is watched, or NULL. */
 PetscErrorCode FindBrokenDatum(Scan *scan, Window window, const Datum **broken);

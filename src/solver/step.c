@@ -201,6 +201,26 @@ static PetscErrorCode TakeAttempts(Watch *watch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ShortenForData(Watch *watch)
+{
+  TS    ts = watch->ts;
+  Reach reach;
+
+  PetscFunctionBegin;
+  const Window window = ScanWindow(watch, ts->ptime, ts->time_step, ts->vec_sol);
+  PetscCall(FindReach(&watch->molt->planner->scan, window, &reach));
+  if (reach.end == ts->ptime && !HasReached(reach.resume, window.to)) {
+    ts->time_step -= reach.resume - ts->ptime;
+    ts->ptime = reach.resume;
+    PetscCall(TSRestartStep(ts));
+    PetscCall(FindReach(&watch->molt->planner->scan,
+                        ScanWindow(watch, ts->ptime, ts->time_step, ts->vec_sol), &reach));
+  }
+  if (reach.end > ts->ptime && reach.end < window.to && !HasReached(reach.end, window.to))
+    ts->time_step = reach.end - ts->ptime;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A multistep method is left to its own control. */
 static PetscErrorCode Advance(Watch *watch)
 {
@@ -213,7 +233,7 @@ static PetscErrorCode Advance(Watch *watch)
   PetscCall(IsInUse(watch) ? OpenStep(watch) : MethodOf(ts, &watch->method));
   watch->controls &= !watch->method.remembers || watch->evaluateError;
   ts->ops->evaluatewlte = watch->controls ? EvaluateError : watch->evaluateError;
-  if (watch->controls && watch->method.remembers) PetscCall(FollowData(watch, &ts->time_step));
+  if (watch->controls && watch->method.remembers) PetscCall(ShortenForData(watch));
   PetscCall(watch->controls && !watch->method.remembers ? TakeControlledStep(watch)
                                                         : TakeAttempts(watch));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -222,9 +222,6 @@ PetscErrorCode EvaluateError(TS ts, NormType norm, PetscInt *order, PetscReal *e
 
 PetscErrorCode TakeControlledStep(Watch *watch);
 
-/* Shortens the coming step so that it jumps over no data. */
-PetscErrorCode FollowData(Watch *watch, double *dt);
-
 /* ---- fallback.c: collective ---- */
 
 /* After a step from `before` with that error over what is allowed, decides on the form. */
