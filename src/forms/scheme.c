@@ -69,7 +69,8 @@ PetscErrorCode SchemeReset(Scheme *scheme)
   *scheme = (Scheme){.problem = scheme->problem,
                      .grid = scheme->grid,
                      .warned = scheme->warned,
-                     .notedGrowth = scheme->notedGrowth};
+                     .notedGrowth = scheme->notedGrowth,
+                     .warnedOfBounds = scheme->warnedOfBounds};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,5 @@
 /* dt = cfl / sum over the axes of speed / h. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* A speed that is driven may be about to rise from almost nothing, so dt grows only this much. */
 static const double mostGrowth = 10;
@@ -65,7 +65,7 @@ double StepForRisenSpeed(const Watch *watch, double dt)
 PetscErrorCode FindCrossingRate(Watch *watch, double dt, double *rate)
 {
   Planner *planner = watch->molt->planner;
-  Request  request = {.mode = {.adds = watch->adds}};
+  Request  request = {.mode = {.adds = watch->adds}, .mayRetake = true};
   bool     hasSpeed = false;
 
   PetscFunctionBegin;

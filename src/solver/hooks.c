@@ -1,6 +1,6 @@
 /* Molt's stand-ins for the application's hooks into a step. */
 #include "solver/attachment.h"
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* The factors by which the form shortens a step, and by which the next grows again. */
 static const double shortening = 0.25, recovery = 2;

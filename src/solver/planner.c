@@ -21,6 +21,7 @@ static PetscErrorCode DropScheme(Planner *planner)
   planner->built = planner->planned = false;
   planner->generation++;
   PetscCall(ScanReset(&planner->scan));
+  PetscCall(ScanReset(&planner->search));
   PetscCall(GaugeReset(&planner->gauge));
   PetscCall(SchemeReset(&planner->scheme));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,8 +5,8 @@
 
 #include "forms/keep.h"
 #include "problem/handle.h"
-#include "solver/fading.h"
-#include "solver/scan.h"
+#include "solver/error/fading.h"
+#include "solver/error/scan.h"
 
 /* The step that an evaluation belongs to. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
 /* One field's errors with given steps. */
 typedef struct {
   double local, missed; /* of the latest step that was checked; the mean one of missing some data */
-  double age; /* of the first sum, in crossings of the flow */
+  double age;           /* of the first sum, in crossings of the flow */
   double fading, lasting; /* the sums of the two kinds */
 } FieldCheck;
 
@@ -41,7 +41,7 @@ struct Planner {
 
   /* The run's errors. The arrays are by field. */
   Gauge         gauge;
-  Scan          scan;
+  Scan          scan, search; /* at some nodes, and at all */
   History       history;
   FieldHistory *fields;
   FieldCheck   *checked;

@@ -1,5 +1,5 @@
 /* The life of a step: attempts, until one is accepted. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* A step below this share of the time has lost most of its digits, and gets nowhere. */
 static const double shortestStep = 1e-10;
@@ -105,6 +105,7 @@ static PetscErrorCode Prepare(Watch *watch, const Method *method)
   if (method->kind != EXPLICIT) PetscCall(SupplyJacobian(watch, method));
   if (!planner->scheme.form->prepare) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RequestFromTS(watch->ts, &request));
+  request.number += watch->isLater;
   PetscCall(PlannerPrepare(planner, &request, watch->ts->vec_sol, &changed));
   if (changed) PetscCall(TSRestartStep(watch->ts));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -198,26 +199,6 @@ static PetscErrorCode TakeAttempts(Watch *watch)
     ts->reject = rejectedBefore + rejections;
     PetscCall(Reject(watch, dt, rejections));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ShortenForData(Watch *watch)
-{
-  TS    ts = watch->ts;
-  Reach reach;
-
-  PetscFunctionBegin;
-  const Window window = ScanWindow(watch, ts->ptime, ts->time_step, ts->vec_sol);
-  PetscCall(FindReach(&watch->molt->planner->scan, window, &reach));
-  if (reach.end == ts->ptime && !HasReached(reach.resume, window.to)) {
-    ts->time_step -= reach.resume - ts->ptime;
-    ts->ptime = reach.resume;
-    PetscCall(TSRestartStep(ts));
-    PetscCall(FindReach(&watch->molt->planner->scan,
-                        ScanWindow(watch, ts->ptime, ts->time_step, ts->vec_sol), &reach));
-  }
-  if (reach.end > ts->ptime && reach.end < window.to && !HasReached(reach.end, window.to))
-    ts->time_step = reach.end - ts->ptime;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,5 @@
 /* Molt as the right-hand side of a TS. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* Stage times may repeat, so the stage that is due comes first. */
 static int FindStage(const Step *step, int due, double t)
@@ -23,6 +23,7 @@ static PetscErrorCode EnterAttempt(const Watch *watch, Planner *planner, Request
   request->mayRetake =
       planner == watch->molt->planner && planner->built && !planner->scheme.form->prepare;
   request->isTrial = watch->inTrial;
+  request->number += watch->isLater;
   const bool planned = IsPlanned(planner, request);
   if (isFirst && t == request->time && !(planned && planner->scheme.form->prepare) &&
       planner->integrator.kind != NEWTON)

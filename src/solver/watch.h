@@ -47,12 +47,6 @@ typedef struct {
 } Past;
 
 typedef enum {
-  MADE,
-  REFUSED, /* by the form, a solver or the application */
-  NOT_FINITE
-} Outcome;
-
-typedef enum {
   LONG_STEP,
   STIFF_SOURCE,
   STEADY_FEATURE,
@@ -106,6 +100,7 @@ struct Watch {
 
   bool inTrial,
       quiet;          /* if quiet, trials are not counted, and the application's hooks not called */
+  bool    isLater;    /* the trial starts from Molt's own values, and never from the initial data */
   bool    stagesLost; /* the integrator's are a trial's, and not the last step's */
   TSAdapt lenient;
   Vec     before, whole, halves; /* the step's start, and its results in one and in two parts */
@@ -165,87 +160,6 @@ PetscErrorCode SuggestStageSolver(TS ts);
 
 /* Gives an implicit TS the matrices that suit its solvers. Collective. */
 PetscErrorCode SupplyJacobian(Watch *watch, const Method *method);
-
-/* ---- run.c ---- */
-
-/* Bring the history, the form, the gauge and the scan to a step, and record its end. Under error
-   control the gauge is then on the step's start. Collective. */
-PetscErrorCode OpenStep(Watch *watch);
-PetscErrorCode CloseStep(Watch *watch, double time, double dt);
-
-double RunLength(const Watch *watch, double dt);
-Window ScanWindow(const Watch *watch, double time, double dt, Vec u);
-
-/* These take the gauge as it stands. */
-double EstimateScale(const Planner *planner, PetscInt field);
-void   UpdateEstimate(Planner *planner, double dt);
-
-/* Ends the run with a reason: as an error, unless the TS is to make none. */
-PetscErrorCode Stop(Watch *watch, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
-
-/* ---- trial.c: collective ---- */
-
-/* Steps the TS's solution. */
-PetscErrorCode TakeTrial(Watch *watch, double time, double dt, Outcome *outcome);
-
-/* Makes `before` the step's start again, and gives the TS a solution. */
-PetscErrorCode FinishTrials(Watch *watch, Vec result);
-
-/* The share of the gap between `whole` and the TS's solution that survives the step. It is left as
-   it was if the gap is round-off. Spoils the solution. */
-PetscErrorCode MeasureKept(Watch *watch, double time, double dt, double *kept);
-
-/* The solution at a time within the last step. */
-PetscErrorCode InterpolateByTrial(Watch *watch, double time, Vec u);
-
-/* Creates `to` if need be. */
-PetscErrorCode CopyInto(Vec from, Vec *to);
-
-/* ---- tolerance.c ---- */
-
-PetscErrorCode MarkUnsetTolerances(TS ts);
-
-/* Sets watch->controls, and gives the TS an adaptor if it is to have one. */
-PetscErrorCode FindControl(Watch *watch);
-
-/* Whether the tolerance is Molt's own choice too. */
-bool ChoosesAll(const Watch *watch);
-
-/* The error that a field may have, for the solution that the gauge is on. Collective. */
-PetscErrorCode FieldTolerance(const Watch *watch, PetscInt field, double *tolerance);
-double         RelativeTolerance(const Watch *watch);
-
-/* What the TS's adaptor calls for the step's error. */
-PetscErrorCode EvaluateError(TS ts, NormType norm, PetscInt *order, PetscReal *error);
-
-/* ---- control.c: collective ---- */
-
-PetscErrorCode TakeControlledStep(Watch *watch);
-
-/* ---- fallback.c: collective ---- */
-
-/* After a step from `before` with that error over what is allowed, decides on the form. */
-PetscErrorCode WeighForms(Watch *watch, double dt, double error);
-
-/* Brings the form and the integrator into line with the history. */
-PetscErrorCode FollowForm(Watch *watch);
-
-/* ---- check.c: collective ---- */
-
-/* After a given step, which was to land on `stop` if it reached that. */
-PetscErrorCode CheckStep(Watch *watch, double time, double dt, double stop);
-PetscErrorCode AddOwnError(Watch *watch, double time, double dt);
-PetscErrorCode WarnIfInaccurate(Watch *watch);
-
-/* ---- cause.c: collective ---- */
-
-bool           IsTooStiff(const Integrator *integrator, SourceRates sources, double dt);
-PetscErrorCode PrintWarning(const Watch *watch);
-
-/* For a step from `start` whose result is not finite. */
-PetscErrorCode ExplainNaN(Watch *watch, Vec start, double time, double dt, char text[],
-                          size_t size);
-PetscErrorCode FailWithNaN(Watch *watch, Vec start, double time, double dt);
 
 static inline bool HasPlannedAttempt(const Watch *watch)
 {

@@ -1,7 +1,8 @@
 # These tests use molt-solve as a user does, from the command line.
 include(../packaging/Pytest.cmake)
 
-foreach(subject equations fronts sides_and_grids residual thin_layers input failures checkpoints output petsc_tools)
+foreach(subject control equations fronts sides_and_grids residual thin_layers input failures
+                checkpoints output petsc_tools)
   molt_add_pytest(solve.${subject} test_${subject}.py)
 endforeach()
 set_tests_properties(solve.input solve.checkpoints PROPERTIES LABELS sanitize)

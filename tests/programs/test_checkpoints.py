@@ -95,6 +95,7 @@ def test_kill_during_a_save_leaves_the_previous_checkpoint():
     (lambda saved: saved[:20], "is truncated"),
     (lambda saved: b"x,u\n" * 100, "not a molt-solve checkpoint"),
     (lambda saved: saved[:8] + b"\x40\x00" + saved[10:], "version 2"),
+    (lambda saved: saved[:8] + b"\x40\x08" + saved[10:], "version 3"),
     (lambda saved: saved[:-20] + b"1234" + saved[-16:], "checksum"),
 ])
 def test_damaged_file_is_named(change, message):

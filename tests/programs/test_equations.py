@@ -61,6 +61,7 @@ def test_heat_on_513_squared():
 
 def test_last_line_has_its_keys_in_order():
     keys = "steps time min max integral error_max error_l1 rhs_evals seconds".split()
+    keys += ["rejected", "error_estimate"]
     with_exact = output(f"{HEAT} -exact 0").splitlines()[-1]
     assert list(pairs(with_exact)) == keys
     assert re.search(r" max=0\.\d{14,15} ", with_exact)
@@ -73,7 +74,8 @@ def test_statistics_use_the_trapezoid_rule(ranks):
     result = solve("-diffusion 1 -da_grid_x 31 -grid_x 's*(1+s)' -grid_y '3*s+0.1*sin(2*pi*s)' "
                    "-bc_ylo periodic -initial '1+x' -exact '3+x' -ts_max_time 0", ranks)
     assert result == pytest.approx(dict(steps=0, time=0, min=1, max=3, integral=12, error_max=2,
-                                        error_l1=12, rhs_evals=0), abs=1e-13)
+                                        error_l1=12, rhs_evals=0, rejected=0, error_estimate=0),
+                                   abs=1e-13)
 
 
 def test_statistics_leave_out_the_outside_of_a_shape():
@@ -110,12 +112,13 @@ def test_refinement_halves_h_and_dt(grid, points):
     assert summary(stdout)["error_max"] == pytest.approx(float(levels[2]["error_max"]), rel=1e-6)
 
 
-def test_default_steps():
-    heat = solve("-diffusion 1 -da_grid_x 21")
+def test_default_steps_of_a_counted_run():
+    counted = "-ts_max_time 1 -ts_max_steps 1000"
+    heat = solve(f"-diffusion 1 -da_grid_x 21 {counted}")
     assert (heat["steps"], heat["time"]) == (100, 1)
-    assert solve("-velocity_x 2 -bc periodic -da_grid_x 80")["steps"] == 160
+    assert solve(f"-velocity_x 2 -bc periodic -da_grid_x 80 {counted}")["steps"] == 160
     from_rest = solve("-velocity_x '0.1*t' -bc periodic -da_grid_x 40 -initial 'sin(2*pi*x)' "
-                      "-exact 'sin(2*pi*(x-t^2/20))'")
+                      f"-exact 'sin(2*pi*(x-t^2/20))' {counted}")
     assert from_rest["steps"] == 100
     assert from_rest["error_max"] < 1e-6
     assert solve("-diffusion 1 -da_grid_x 21 -ts_dt 2 -ts_max_steps 3")["time"] == 6

@@ -202,8 +202,8 @@ static PetscErrorCode CheckHeader(const char *path, double *bytes, const Header 
   const PetscBool hasHistory = (PetscBool)(file->version == ADAPTIVE_VERSION);
   const double    expected = MAGIC_BYTES + (reals + hasHistory) * sizeof(double);
   Require(*bytes == expected || (hasHistory && *bytes > expected),
-          "%s is %s: it has %.0f bytes, not %.0f", path,
-          *bytes < expected ? "truncated" : "damaged", *bytes, expected);
+          "%s is %s: it has %.0f bytes, where version %g has %.0f", path,
+          *bytes < expected ? "truncated" : "damaged", *bytes, file->version, expected);
   *bytes -= expected;
   Require(isfinite(file->time + file->dt) && file->dt > 0 && file->step >= 0 &&
               file->step < (double)PETSC_MAX_INT,

@@ -1,9 +1,26 @@
 /* A step sees the data at a few times only. The scan samples it densely, at some of the nodes, and
    compares that with the quintic through the step's own samples. */
-#ifndef MOLT_SOLVER_SCAN_H
-#define MOLT_SOLVER_SCAN_H
+#ifndef MOLT_SOLVER_ERROR_SCAN_H
+#define MOLT_SOLVER_ERROR_SCAN_H
 
-#include "solver/gauge.h"
+#include "solver/error/gauge.h"
+
+/* The greatest over a datum's places: its distance from the quintic, the integral of that, its
+   change and its size; and whether it was NaN or Inf. */
+enum {
+  MISS,
+  MISSED_AREA,
+  CHANGE,
+  SIZE,
+  BROKEN,
+  FINDINGS
+};
+
+/* A local point, or one of the sites on the equation's curve; and its latest miss. */
+typedef struct {
+  PetscInt index;
+  float    miss; /* over the datum's change there */
+} Lookout;
 
 /* A function of time that the equation was given, and this rank's places to watch it at. */
 typedef struct {
@@ -12,9 +29,8 @@ typedef struct {
   int         slot; /* of its amplitude */
   bool        pins; /* it is Dirichlet data */
   Coefficient function;
-  PetscInt    count;
-  Site       *site;
-  PetscInt   *point; /* whose state each site takes; on a curve, none */
+  PetscInt    count, dropped; /* the last of them, while a window is narrowed */
+  Lookout    *place;
 } Datum;
 
 typedef struct {
@@ -29,7 +45,8 @@ typedef struct {
   double        from, to;
   double        shortest;  /* the length of the shortest event that must be found */
   double        tolerance; /* of a miss, as a share of the datum's own change */
-  bool          isStrict;  /* so that a miss counts however brief it is */
+  bool          isStrict;  /* a miss counts however brief it is */
+  bool          isSparse;  /* it takes only a few samples, which find a jump but not a pulse */
   Vec           u;
   FieldHistory *fields; /* whose amplitudes it raises */
 } Window;
@@ -43,6 +60,7 @@ typedef struct {
 /* How many nodes to watch, in the domain and on each side. */
 typedef struct {
   double inside, onSide;
+  bool   takesSteady; /* data too */
 } Lookouts;
 
 /* ---- Collective ---- */

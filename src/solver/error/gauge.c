@@ -1,4 +1,4 @@
-#include "solver/gauge.h"
+#include "solver/error/gauge.h"
 #include "terms/slope.h"
 #include <float.h>
 
@@ -10,7 +10,7 @@ static const double bulkSpreads = 2;
 static const double roundOff = 128 * DBL_EPSILON, ofOtherFields = 1e-3;
 
 /* The share of a jump between nodes by which a scheme that captures it is unsure of its values. */
-static const double frontDoubt = 0.1;
+static const double frontDoubt = 0.3;
 
 PetscErrorCode GaugeSetUp(Gauge *gauge, const Scheme *scheme)
 {
@@ -181,8 +181,11 @@ static PetscErrorCode Compare(Gauge *gauge, Vec u, Vec other, bool mayForgive, G
     const bool forgives = mayForgive && SharpensFronts(&gauge->scheme->equations[f]);
     const View own = FieldView(grid, values, f);
 
+    PetscCall(MeasureGap(gauge, own, FieldView(grid, others, f), false, &gaps[f]));
+    const double whole = gaps[f].most;
     if (forgives) PetscCall(FillPadded(gauge, own));
-    PetscCall(MeasureGap(gauge, own, FieldView(grid, others, f), forgives, &gaps[f]));
+    if (forgives) PetscCall(MeasureGap(gauge, own, FieldView(grid, others, f), true, &gaps[f]));
+    if (mayForgive) gauge->atFront = (f == 0 || gauge->atFront) && gaps[f].most < whole / 2;
   }
   PetscCall(VecRestoreArrayRead(other, &others));
   PetscCall(VecRestoreArrayRead(u, &values));

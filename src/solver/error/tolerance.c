@@ -1,5 +1,5 @@
 /* Whether a TS is under error control, and what it is held to. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 #include <float.h>
 
 /* Both of a TS's tolerances start as PETSc's default. A value beside that marks one that nobody has
@@ -9,8 +9,15 @@ static const double petscTolerance = 1e-4, unset = 1e-4 * (1 + DBL_EPSILON);
 /* PETSc's least step, which depends on the units. */
 static const double petscLeastStep = 1e-20;
 
+/* PETSc's limit, which is too few to find the first step of rough data. */
+static const PetscInt petscRejections = 10;
+
 /* For an error under 1e-3 of the range. */
 static const double automaticTolerance = 2e-4;
+
+/* A multistep method's solution that is born in a step is judged by this share of the range that
+   its longest attempt gave. */
+static const double ofFirstAttempt = 1e-3;
 
 /* A tolerance below this is lost in round-off. */
 static const double leastTolerance = 1e-14;
@@ -84,6 +91,7 @@ PetscErrorCode FindControl(Watch *watch)
   watch->controls = controls && IsInUse(watch);
   if (!watch->controls) PetscFunctionReturn(PETSC_SUCCESS);
   if (adapt->dt_min == petscLeastStep) adapt->dt_min = 0;
+  if (ts->max_reject == petscRejections) ts->max_reject = -1;
   PetscCall(CheckTolerances(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -142,8 +150,16 @@ static PetscErrorCode EvaluateOwnError(Watch *watch, PetscInt *order, PetscReal 
   double       least = INFINITY, tolerance;
 
   PetscFunctionBegin;
-  PetscCall(MeasureExtents(&planner->gauge, ts->vec_sol));
+  PetscCall(CopyInto(ts->vec_sol, &watch->whole));
+  if (watch->controls && watch->interpolate) /* the TS may not have the step's result yet */
+    PetscCall(watch->interpolate(ts, ts->ptime + ts->time_step, watch->whole));
+  PetscCall(MeasureExtents(&planner->gauge, watch->whole));
   for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+    const Range range = planner->gauge.extents[f].range;
+
+    if (planner->fields[f].high == planner->fields[f].low)
+      planner->fields[f].foreseen =
+          fmax(planner->fields[f].foreseen, ofFirstAttempt * (range.most - range.least));
     PetscCall(FieldTolerance(watch, f, &tolerance));
     least = fmin(least, fmax(tolerance / sqrt(planner->history.steps + 1),
                              RoundOff(&planner->gauge, f, ts->time_step)));

@@ -1,8 +1,8 @@
 /* How fast an error dies away, which says how many steps' errors add up. */
-#ifndef MOLT_SOLVER_FADING_H
-#define MOLT_SOLVER_FADING_H
+#ifndef MOLT_SOLVER_ERROR_FADING_H
+#define MOLT_SOLVER_ERROR_FADING_H
 
-#include "solver/gauge.h"
+#include "solver/error/gauge.h"
 
 /* The weight of the damping that a step is seen to give an error; 0 for flows and waves. */
 double TrustInDamping(const Scheme *scheme, double dt);
@@ -13,7 +13,7 @@ PetscErrorCode FindFlushing(const Scheme *scheme, double *rate);
 
 /* The share of an error that survives a step, given the share that was measured and a rate at
    which any error fades. */
-double KeptByStep(const Scheme *scheme, double measured, double rate, double dt);
+double KeptByStep(const Gauge *gauge, double measured, double rate, double dt);
 
 /* The rate at which diffusion wears down its slowest mode. */
 double SlowestDiffusion(const Equation *equation);

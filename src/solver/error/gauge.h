@@ -1,11 +1,11 @@
 /* What an error is measured with: the size of a solution, the gap between two, and the rates at
    which the equation acts. Arrays are by field. */
-#ifndef MOLT_SOLVER_GAUGE_H
-#define MOLT_SOLVER_GAUGE_H
+#ifndef MOLT_SOLVER_ERROR_GAUGE_H
+#define MOLT_SOLVER_ERROR_GAUGE_H
 
 #include "forms/form.h"
 #include "grid/padding.h"
-#include "solver/history.h"
+#include "solver/error/history.h"
 
 /* Of a field's values in the domain. */
 typedef struct {
@@ -24,6 +24,7 @@ typedef struct {
   Extent       *extents;
   Gap          *gaps, *otherGaps;
   double       *sums, *state;
+  bool          atFront; /* most of the latest error was at one, in every field */
   Padding       padding; /* for fronts */
   double       *padded;
 } Gauge;

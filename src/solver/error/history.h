@@ -1,8 +1,8 @@
 /* What error control and the error estimate carry from step to step. Every member is a double, and
    checkpoints hold them in this order: another layout needs another HISTORY_LAYOUT, and a
    conversion from this one in MoltSetHistory(). */
-#ifndef MOLT_SOLVER_HISTORY_H
-#define MOLT_SOLVER_HISTORY_H
+#ifndef MOLT_SOLVER_ERROR_HISTORY_H
+#define MOLT_SOLVER_ERROR_HISTORY_H
 
 enum {
   HISTORY_LAYOUT = 1,
@@ -24,6 +24,7 @@ typedef struct {
   double wantedDt;            /* before the data cut the latest step short; otherwise 0 */
   double cfl, settled;        /* of the latest step; 1 if its error was negligible */
   double ceiling, ceilingAge; /* a dt that lately proved too long, or 0; and the steps since */
+  double searches;            /* 1 if the latest search of all nodes found a jump */
   double flushing;            /* the rate at which the flow renews the domain */
   double kept, keptDt; /* the share of an error that was seen to survive a step, and that step */
   double stalled, stalledDt; /* steps in a row at which the derivative form stalled; the first dt */

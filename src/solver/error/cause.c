@@ -1,5 +1,5 @@
 /* What Molt says of a large error, and of NaN. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* An explicit method of s stages is stable for a source's rate of about s / dt at best, and
    accurate only well below that. */
@@ -41,7 +41,7 @@ PetscErrorCode ExplainNaN(Watch *watch, Vec start, double time, double dt, char 
   PetscFunctionBegin;
   PetscCall(MeasureExtents(&planner->gauge, start));
   PetscCall(MeasureSourceRates(&planner->gauge, time, start, &sources));
-  PetscCall(ScanSetUp(&everywhere, &planner->gauge, (Lookouts){INFINITY, INFINITY}));
+  PetscCall(ScanSetUp(&everywhere, &planner->gauge, (Lookouts){INFINITY, INFINITY, true}));
   PetscCall(FindBrokenDatum(&everywhere, window, &broken));
   const bool stiff = !watch->controls && planner->scheme.form != &residualForm &&
                      (watch->checks.cause == STIFF_SOURCE ||

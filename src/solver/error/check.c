@@ -1,6 +1,6 @@
 /* The error estimate for steps that are given. A few of them are taken again in halves, and the
    errors of the rest are filled in between. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* A check costs three steps. One is due at the first step, at a time whose result is wanted, and
    after this many steps, unless the end is near. */
@@ -22,6 +22,9 @@ static const double errorPower = 4, mostFall = 16;
 /* Diffusion wears an error down as a power of time at worst. A step's own has many vanishing
    moments; that of missing some data has few. */
 static const double spreading = 2, spreadingOfMiss = 1;
+
+/* A multistep method estimates the error of the order below its own, of which it has this share. */
+static const double ofLowerOrder = 0.25;
 
 /* One check. */
 typedef struct {
@@ -119,7 +122,7 @@ static PetscErrorCode Accumulate(Watch *watch, const Check *check, SourceRates s
 
   PetscFunctionBegin;
   PetscCall(FindFlushing(scheme, &flushing));
-  const double kept = KeptByStep(scheme, measured, flushing + sources.damping, check->dt);
+  const double kept = KeptByStep(&planner->gauge, measured, flushing + sources.damping, check->dt);
   const double power = checks->wasMiss ? spreadingOfMiss : spreading;
   const Fading fading = {.kept = kept,
                          .rise = pow(checks->kept, -1 / power) - 1,
@@ -281,7 +284,7 @@ static PetscErrorCode LookForMiss(Watch *watch, Vec start, Check *check)
 }
 
 /* A multistep method has its own estimate of each step's error. Nothing tells how that fades, so
-   it is taken to fall as 1 / t^2. */
+   it is taken to fall as 1 / t^3. */
 PetscErrorCode AddOwnError(Watch *watch, double time, double dt)
 {
   Planner     *planner = watch->molt->planner;
@@ -298,7 +301,7 @@ PetscErrorCode AddOwnError(Watch *watch, double time, double dt)
   }
   for (PetscInt f = 0; f < planner->scheme.grid->dof; f++)
     planner->fields[f].error =
-        planner->fields[f].error * PetscSqr(elapsed / (elapsed + dt)) + watch->error;
+        planner->fields[f].error * pow(elapsed / (elapsed + dt), 3) + ofLowerOrder * watch->error;
   UpdateEstimate(planner, dt);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,4 @@
-#include "solver/fading.h"
+#include "solver/error/fading.h"
 
 /* A step damps what it does not resolve. In a flow that is itself an error, which stays. So the
    damping that is seen counts by diffusion's share in it, q / (q + v^2 dt / 4). */
@@ -58,9 +58,12 @@ PetscErrorCode FindFlushing(const Scheme *scheme, double *rate)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-double KeptByStep(const Scheme *scheme, double measured, double rate, double dt)
+/* A front that sharpens itself forgets its last shape within a step or two. */
+double KeptByStep(const Gauge *gauge, double measured, double rate, double dt)
 {
-  return fmin(1 - TrustInDamping(scheme, dt) * (1 - measured), exp(-rate * dt));
+  const double kept = 1 - TrustInDamping(gauge->scheme, dt) * (1 - measured);
+
+  return fmin(fmin(kept, exp(-rate * dt)), gauge->atFront ? 0.5 : 1);
 }
 
 /* That mode is a quarter wave for each end that lets u out. */

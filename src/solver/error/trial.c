@@ -2,7 +2,8 @@
    half steps and a whole one are each planned for their own dt, so the gap between them has every
    error that depends on dt: the integrator's, the kernels', the corrections' and the factoring's.
  */
-#include "solver/watch.h"
+#include "problem/promise.h"
+#include "solver/error/error.h"
 
 /* An error this many times round-off can be followed through a step. */
 static const double clearOfRoundOff = 30;
@@ -54,7 +55,7 @@ static void LeaveTrial(Watch *watch, const Saved *saved)
 {
   TS ts = watch->ts;
 
-  watch->inTrial = false;
+  watch->inTrial = watch->isLater = false;
   ts->ptime = saved->time;
   ts->time_step = saved->dt;
   ts->adapt = saved->adapt;
@@ -102,6 +103,7 @@ PetscErrorCode TakeTrial(Watch *watch, double time, double dt, Outcome *outcome)
   Saved saved = {0};
 
   PetscFunctionBegin;
+  watch->isLater = watch->quiet || time > watch->ts->ptime;
   PetscCall(EnterTrial(watch, &saved));
   const PetscErrorCode error = Try(watch, time, dt, outcome);
   LeaveTrial(watch, &saved);
@@ -142,6 +144,20 @@ static double RelativeGap(const Planner *planner, const Gap gaps[], double dt)
   return most;
 }
 
+static PetscErrorCode ClipToPromises(const Problem *problem, Vec u)
+{
+  double  *values;
+  PetscInt size;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(u, &size));
+  PetscCall(VecGetArray(u, &values));
+  for (PetscInt i = 0; i < size; i++)
+    values[i] = Clipped(values[i], problem->promised[i % problem->dof]);
+  PetscCall(VecRestoreArray(u, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The gap is added to the start, and the whole step taken again. */
 PetscErrorCode MeasureKept(Watch *watch, double time, double dt, double *kept)
 {
@@ -155,6 +171,7 @@ PetscErrorCode MeasureKept(Watch *watch, double time, double dt, double *kept)
   const double before = RelativeGap(planner, gauge->otherGaps, dt);
   if (before == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecAXPBYPCZ(u, 1, -1, 1, watch->before, watch->whole));
+  PetscCall(ClipToPromises(planner->scheme.problem, u));
   PetscCall(TakeTrial(watch, time, dt, &outcome));
   PetscCall(MeasureGaps(gauge, watch->whole, u, gauge->otherGaps));
   *kept = outcome == MADE ? fmin(1, RelativeGap(planner, gauge->otherGaps, dt) / before) : 1;

@@ -1,5 +1,5 @@
 /* A run is the steps from one start. It has a length, a history, and perhaps a reason to stop. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* The scan's nodes on a side, for each of those in the domain. */
 static const double sideShare = 0.25;
@@ -53,14 +53,14 @@ static PetscErrorCode SetUpScan(Watch *watch)
   const double    dt = watch->ts->time_step, most = (double)settings->scanNodes;
   double          values = RunLength(watch, dt) / dt * PetscMax(planner->integrator.stages, 1) /
                   (double)settings->scanTimes;
-  Lookouts lookouts = {most, sideShare * most};
+  Lookouts lookouts = {most, sideShare * most, false};
 
   PetscFunctionBegin;
   for (int d = 0; d < grid->dim; d++) values *= (double)grid->axis[d].line.count;
   if (!watch->controls)
     lookouts = (Lookouts){
         fmin(lookouts.inside, fmax(insideBudget * values, pow(fewestNodes, (double)grid->dim))),
-        fmin(lookouts.onSide, fmax(sideBudget * values, fewestNodes))};
+        fmin(lookouts.onSide, fmax(sideBudget * values, fewestNodes)), false};
   PetscCall(ScanReset(&planner->scan));
   if (settings->scanTimes) PetscCall(ScanSetUp(&planner->scan, &planner->gauge, lookouts));
   planner->scansDensely = watch->controls;
@@ -93,6 +93,7 @@ PetscErrorCode OpenStep(Watch *watch)
       !planner->begun || ts->steps == 0 || ts->ptime < history->from || ts->ptime > history->to;
   if (starts) StartHistory(watch);
   planner->stop[0] = 0;
+  planner->gauge.atFront = false;
   PetscCall(FollowForm(watch));
   PetscCall(MethodOf(ts, &watch->method));
   PetscCall(PlannerUpdate(planner, &watch->method));

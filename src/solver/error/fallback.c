@@ -1,6 +1,6 @@
 /* The move to the residual form. A stiff source or a narrow steady feature holds the derivative
    form to steps far shorter than the solution's own changes call for. */
-#include "solver/watch.h"
+#include "solver/error/error.h"
 
 /* A step of rosw changes u by about tolerance^(1/3) of its range. One that
    does a tenth of that has stalled, if the error limits it and dt keeps level. */
