@@ -146,10 +146,13 @@ def test_the_cfl_number_holds_for_a_flow_that_starts_within_a_step(form):
     assert max(b - a for a, b in zip(times, times[1:]) if b > 5) < 1.02 / 128
 
 
-@pytest.mark.parametrize("flags", [SHOCK, "-diffusion_of 'u^3' -initial 'abs(x-0.5)<0.1' "
-                                          "-bc neumann -ts_max_time 0.05"])
-def test_fronts_do_not_drive_the_step_to_zero(flags):
-    assert quiet(f"{flags} -ts_rtol 1e-6")["steps"] < 1000
+@pytest.mark.parametrize("flags, explicit_limit", [
+    (f"{SHOCK} -ts_max_time 1", 0.1 * 4 / 199),
+    ("-diffusion_of 'u^3' -initial 'abs(x-0.5)<0.1' -bc neumann -ts_max_time 0.05", 1 / 128**2 / 6)])
+def test_fronts_do_not_drive_the_step_to_zero(flags, explicit_limit):
+    """The limits are a CFL number of 0.1, and forward Euler's."""
+    result = quiet(f"{flags} -ts_rtol 1e-6")
+    assert result["time"] / result["steps"] > explicit_limit
 
 
 @pytest.mark.parametrize("named, form, integrator", [

@@ -132,8 +132,8 @@ static PetscErrorCode Accumulate(Watch *watch, const Check *check, SourceRates s
     FieldCheck  *own = &planner->checked[f];
     const Gap    gap = planner->gauge.gaps[f];
     const bool   isRate = scheme->equations[f].rateOf != NO_FIELD;
-    const double local =
-        isRate ? !check->missed * gap.mean : fmax(gap.most, planner->slack[f].unsolved);
+    const double local = isRate ? !check->missed * gap.mean
+                                : fmax(fmax(gap.most, gap.mean), planner->slack[f].unsolved);
     const double slowest = SlowestDiffusion(&scheme->equations[f]) + flushing + sources.damping;
 
     if (!checks->count) *own = (FieldCheck){0};
@@ -216,8 +216,8 @@ static PetscErrorCode MakeCheck(Watch *watch, const Check *check)
   PetscCall(MeasureExtents(gauge, u));
   for (PetscInt f = 0; f < planner->scheme.grid->dof && check->missed; f++)
     Remember(&planner->fields[f], &gauge->extents[f]);
-  PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
   PetscCall(MeasureExtents(gauge, watch->whole));
+  PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
   double kept = checks->count ? checks->measured : 1;
   if ((checks->count || LargestError(planner) > suspect) &&
       TrustInDamping(&planner->scheme, check->dt) > 0) {

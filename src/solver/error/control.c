@@ -124,6 +124,12 @@ PetscErrorCode TakePair(Watch *watch, Pair *pair)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An adaptor accepts such a step whatever its error. */
+static bool IsLeastStep(TS ts, double dt)
+{
+  return dt < (1 + PETSC_SQRT_MACHINE_EPSILON) * ts->adapt->dt_min;
+}
+
 /* Asks the TS's adaptor, which calls EvaluateError(). */
 static PetscErrorCode Judge(Watch *watch, const Pair *pair, bool isFirst, bool *accepted,
                             double *next)
@@ -139,8 +145,10 @@ static PetscErrorCode Judge(Watch *watch, const Pair *pair, bool isFirst, bool *
   watch->error = pair->error;
   watch->order = Order(&watch->molt->planner->integrator) + 1;
   PetscCall(TSAdaptChoose(ts->adapt, ts, pair->dt, NULL, next, &accepts));
-  *accepted = accepts && (pair->error <= 1 || ts->adapt->always_accept || IS_LOCATING_EVENT(ts));
-  if (accepts && !*accepted) *next = 0; /* the adaptor has reached its least step */
+  const bool isForced = pair->error > 1 && IsLeastStep(ts, pair->dt) && !ts->adapt->always_accept &&
+                        !IS_LOCATING_EVENT(ts);
+  *accepted = accepts && !isForced;
+  if (isForced) *next = 0;
   if (*accepted && watch->attempt.nextDt > 0) *next = fmin(*next, watch->attempt.nextDt);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -183,7 +191,7 @@ static PetscErrorCode StopAtShortest(Watch *watch, const Pair *pair)
     PetscCall(ExplainNaN(watch, watch->before, pair->time, pair->dt, cause, sizeof cause));
     PetscCall(Stop(watch, "The solution has NaN or Inf after any step from time %g: %s", pair->time,
                    cause));
-  } else if (watch->ts->adapt->dt_min > 0 && pair->dt < 2 * watch->ts->adapt->dt_min)
+  } else if (IsLeastStep(watch->ts, pair->dt))
     PetscCall(Stop(
         watch,
         "The tolerance cannot be met at time %g with the least step that -ts_adapt_dt_min allows",
@@ -249,12 +257,14 @@ PetscErrorCode TakeControlledStep(Watch *watch)
   Planner     *planner = watch->molt->planner;
   const double asked = ts->time_step;
   const double start = ts->ptime;
-  Pair         pair;
+  Pair         pair = {.time = start, .dt = asked};
   double       rate, next, stop;
 
   PetscFunctionBegin;
   watch->quiet = false;
   PetscCall(StopIfEndless(watch));
+  if (asked <= shortestStep * fabs(start) && planner->history.wantedDt == 0)
+    PetscCall(StopAtShortest(watch, &pair));
   if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CopyInto(ts->vec_sol, &watch->before));
   PetscCall(ProposePair(watch, &pair, &rate));

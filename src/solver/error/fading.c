@@ -1,5 +1,8 @@
 #include "solver/error/fading.h"
 
+/* A front that sharpens itself forgets its shape within a few steps. */
+static const double keptAtFront = 0.7;
+
 /* A step damps what it does not resolve. In a flow that is itself an error, which stays. So the
    damping that is seen counts by diffusion's share in it, q / (q + v^2 dt / 4). */
 double TrustInDamping(const Scheme *scheme, double dt)
@@ -58,12 +61,11 @@ PetscErrorCode FindFlushing(const Scheme *scheme, double *rate)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A front that sharpens itself forgets its last shape within a step or two. */
 double KeptByStep(const Gauge *gauge, double measured, double rate, double dt)
 {
   const double kept = 1 - TrustInDamping(gauge->scheme, dt) * (1 - measured);
 
-  return fmin(fmin(kept, exp(-rate * dt)), gauge->atFront ? 0.5 : 1);
+  return fmin(fmin(kept, exp(-rate * dt)), gauge->atFront ? keptAtFront : 1);
 }
 
 /* That mode is a quarter wave for each end that lets u out. */

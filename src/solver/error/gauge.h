@@ -23,8 +23,8 @@ typedef struct {
   bool         *inside; /* by entry; NULL if all are */
   Extent       *extents;
   Gap          *gaps, *otherGaps;
-  double       *sums, *state;
-  bool          atFront; /* most of the latest error was at one, in every field */
+  double       *state;   /* all fields at a batch of points */
+  bool          atFront; /* as of the latest errors: some field has one */
   Padding       padding; /* for fronts */
   double       *padded;
 } Gauge;
@@ -45,7 +45,7 @@ PetscErrorCode MeasureExtents(Gauge *gauge, Vec u);
 /* The gaps between u and another vector. NaN counts as infinite. */
 PetscErrorCode MeasureGaps(Gauge *gauge, Vec u, Vec other, Gap gaps[]);
 
-/* The same, less what the grid itself gets wrong at u's shocks and fronts. */
+/* The same, less what the grid itself gets wrong at u's shocks and fronts. The extents are u's. */
 PetscErrorCode MeasureErrors(Gauge *gauge, Vec u, Vec other, Gap gaps[]);
 
 PetscErrorCode MeasureSourceRates(Gauge *gauge, double time, Vec u, SourceRates *rates);

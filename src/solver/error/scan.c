@@ -130,7 +130,8 @@ PetscErrorCode FindMissedDatum(Scan *scan, Window window, const Datum **missed, 
     const bool    isLouder = found[CHANGE] > 2 * *amplitude;
 
     *amplitude = fmax(*amplitude, found[CHANGE]);
-    if (found[MISS] <= fmax(window.tolerance * found[CHANGE], noise * found[SIZE]) ||
+    if (found[MISS] <=
+            fmax(window.tolerance * found[CHANGE], noise * found[SIZE] + DBL_MIN / noise) ||
         (!window.isStrict && found[MISSED_AREA] <= window.tolerance * *amplitude * window.shortest))
       continue;
     *missed = datum;
@@ -210,12 +211,12 @@ PetscErrorCode FindReach(Scan *scan, Window window, Reach *reach)
   PetscFunctionBegin;
   window.isSparse = true;
   PetscCall(Narrow(scan, window, reach));
-  window.to = reach->end;
+  if (reach->resume > reach->end) window.to = reach->end;
   window.isSparse = false;
   if (isSparse || perEvent * (window.to - window.from) <= fewestSamples * window.shortest)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Narrow(scan, window, &nearer));
-  if (nearer.end < reach->end) *reach = nearer;
+  if (nearer.end < window.to || reach->resume == reach->end) *reach = nearer;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
