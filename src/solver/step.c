@@ -64,8 +64,8 @@ static PetscErrorCode RestartIfReplanned(Watch *watch, const Method *method)
   bool same = watch->ts->time_step == watch->past.dt && !watch->attempt.shared && IsInUse(watch);
 
   PetscFunctionBegin;
-  if (watch->stagesLost) PetscCall(TSRestartStep(watch->ts));
-  watch->stagesLost = false;
+  if (watch->restarts) PetscCall(TSRestartStep(watch->ts));
+  watch->stagesLost = watch->restarts = false;
   if (strcmp(method->type, TSRK) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (same) PetscCall(PlannerUpdate(planner, method));
   same &= planner->generation == watch->past.generation && !planner->scheme.adjusted;

@@ -97,6 +97,7 @@ static PetscErrorCode Evaluate(Watch *watch, Molt molt, bool adds, PetscReal t, 
   PetscCall(PlannerEvaluate(planner, &stage, u, f));
   planner->evaluations++;
   if (watch->inTrial) PetscCall(CatchOverflow(watch, planner, f));
+  else if (watch->phase == IN_ATTEMPT && !watch->attempt.inHooks) watch->lastRate = f;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -102,6 +102,8 @@ struct Watch {
       quiet;          /* if quiet, trials are not counted, and the application's hooks not called */
   bool    isLater;    /* the trial starts from Molt's own values, and never from the initial data */
   bool    stagesLost; /* the integrator's are a trial's, and not the last step's */
+  bool    restarts;   /* so the next step may take nothing from them */
+  Vec     lastRate;   /* the integrator's vector for the latest stage of a given step, borrowed */
   TSAdapt lenient;
   Vec     before, whole, halves; /* the step's start, and its results in one and in two parts */
 };

@@ -5,7 +5,7 @@ import pytest
 
 from molt_bench import bench, refusal
 
-WORKLOADS = "dxx,dx,weno,boundary,stretched,denormal,scaling,disc,memory,solve"
+WORKLOADS = "dxx,dx,weno,boundary,stretched,denormal,scaling,disc,control,memory,solve"
 CONTESTS = "heat,matrix_free,explicit,porous,advection"
 UNITS = ["ns_per_point", "seconds", "bytes", "bytes_per_rank", "growth"]
 
@@ -36,7 +36,8 @@ def values(lines, key):
 
 def test_workloads():
     lines = checked(f"-measure {WORKLOADS} -n 32")
-    assert values(lines, "measure") == {*WORKLOADS.split(","), "disc_setup"}
+    assert values(lines, "measure") == {*WORKLOADS.split(","), "disc_setup", "check",
+                                        "replanning"} - {"control"}
     assert {line["equation"] for line in lines if line["measure"] == "disc"} == {"heat", "wave"}
 
 

@@ -229,7 +229,7 @@ static PetscErrorCode CheckErrors(void)
   PetscCall(CheckRefused((Domain){.shape = Ball, .parameter = 0.05, .cells = 11}, "is empty"));
   PetscCall(CheckRefused((Domain){.shape = Corner, .parameter = 0.25, .cells = 10}, "is empty"));
   PetscCall(CheckRefused((Domain){.shape = NotANumber, .parameter = 0.7, .cells = 10}, "is NaN"));
-  PetscCall(CheckRefused((Domain){.shape = Ellipse, .cells = 4}, "too small"));
+  PetscCall(CheckRefused((Domain){.shape = Ellipse, .cells = 4}, "fewer than 6 points"));
   for (int s = 0; s < COUNT(sides); s++)
     PetscCall(CheckRefused((Domain){.shape = Ellipse, .cells = 10, .layout.sides = sides[s][0]},
                            sides[s][1]));

@@ -31,7 +31,7 @@ def like_a_checkout():
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/molt-solve.md", "docs/accuracy.md",
-                                  "docs/nonlinear.md"])
+                                  "docs/nonlinear.md", "docs/error.md"])
 def test_commands_run(page, like_a_checkout):
     scripts = blocks(page, "sh")
     assert scripts

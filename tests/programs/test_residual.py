@@ -37,8 +37,8 @@ def test_hot_patch_settles_to_the_five_point_solution():
     ("-source 'pi^2*sin(pi*x)' -ts_max_time 100", "sin(pi*x)", 6e-5),  # (pi h)^2 / 12
     ("-source '-400*u' -bc_value 1", "cosh(20*(x-0.5))/cosh(10)", 4e-4),  # (20 h)^2 / (24 e)
 ])
-def test_rod_settles_at_the_default_step(flags, exact, tolerance):
-    result = solve(f"-diffusion 1 {flags} -exact '{exact}' {RESIDUAL}")
+def test_rod_settles_in_constant_steps(flags, exact, tolerance):
+    result = solve(f"-diffusion 1 {flags} -exact '{exact}' {RESIDUAL} -molt_automatic false")
     assert result["steps"] == 100
     assert result["error_max"] < tolerance
 
@@ -118,7 +118,7 @@ def test_flags_converge_to_the_exact_solution(name):
      "300", 1e-8),
 ])
 def test_step_that_outruns_its_jacobian_is_shortened_and_grows_back(flags, exact, tolerance, way):
-    result = solve(f"{flags} -exact '{exact}' {RESIDUAL} {way}")
+    result = solve(f"{flags} -exact '{exact}' {RESIDUAL} {way} -molt_automatic false")
     assert result["error_max"] < tolerance
     assert 100 < result["steps"] < 600
 
@@ -164,12 +164,12 @@ def test_integrals_take_the_true_volume(flags, volume):
 @pytest.mark.parametrize("name, tolerance", [("layered-wall", 1e-10), ("radiating-ball", 1e-4)])
 def test_example_settles(name, tolerance):
     result = solve(case(name))
-    assert result["steps"] == 100
+    assert 50 <= result["steps"] <= 100
     assert result["error_max"] < tolerance
 
 
 def test_closed_vessel_keeps_its_grains_and_files_hold_them():
-    flags = f"{case('settling')} -da_grid_x 25"
+    flags = f"{case('settling')} -da_grid_x 25 -molt_automatic false"
     start, end = solve(f"{flags} -ts_max_time 0"), solve(f"{flags} -output u.csv")
     assert start["integral"] == pytest.approx(math.pi * 0.81, rel=0.01)
     assert end["integral"] == pytest.approx(start["integral"], rel=1e-12)

@@ -15,6 +15,7 @@ static const char help[] =
     "    denormal         a compact bump in a zero field, against a smooth field\n"
     "    scaling          the slowest time per point from n to 8n, against the fastest\n"
     "    disc             a step on a disc, and its set-up, against a step on the square\n"
+    "    control          checking the error of 100 steps, and replanning under error control\n"
     "    memory           Molt's own memory, against the solution's\n"
     "    solve            molt-solve, against the same problem in C\n"
     "   Time to reach an error, with set-up:\n"
@@ -50,6 +51,7 @@ static const Measure measures[] = {
     {"denormal", MeasureDenormal, QUICK, READS_WORKLOAD},
     {"scaling", MeasureScaling, SLOW, READS_WORKLOAD},
     {"disc", MeasureDisc, SLOW, READS_WORKLOAD},
+    {"control", MeasureControl, SLOW, READS_WORKLOAD},
     {"memory", MeasureMemory, SLOW, READS_WORKLOAD},
     {"solve", MeasureSolve, SLOW, READS_STEPS},
     {"heat", MeasureHeat, SLOW, READS_STEPS | READS_CONTEST},

@@ -38,6 +38,7 @@ PetscErrorCode TrialIntegrateMolt(Trial *trial, Molt *molt)
   TS ts;
 
   PetscFunctionBeginUser;
+  PetscCall(MoltSetErrorCheck(*molt, MOLT_ERROR_CHECK_OFF));
   PetscCall(MoltSetFromOptions(*molt));
   PetscCall(MoltCreateTS(*molt, &ts));
   PetscCall(TrialIntegrate(trial, ts));

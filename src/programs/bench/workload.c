@@ -95,6 +95,7 @@ static PetscErrorCode CreateSolver(void *ctx)
   workload->dt = 1 / (rate * spec->box.dim * spec->k);
   PetscCall(MoltCreate(workload->da, &workload->molt));
   PetscCall(SetProblem(spec, workload->molt));
+  PetscCall(MoltSetErrorCheck(workload->molt, MOLT_ERROR_CHECK_OFF));
   PetscCall(MoltSetFromOptions(workload->molt));
   PetscCall(MoltSetOrder(workload->molt, spec->k));
   PetscCall(MoltSetAlpha(workload->molt, alpha));
@@ -181,6 +182,31 @@ PetscErrorCode WorkloadTimeStep(void *ctx, double *seconds)
   PetscCall(TSStep(workload->ts));
   *seconds = TimingNow() - start;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+#define DISC_RADIUS 0.48
+
+static PetscErrorCode DiscLevelSet(PetscInt n, PetscReal t, const PetscReal *const x[],
+                                   PetscScalar value[], void *ctx)
+{
+  PetscFunctionBeginUser;
+  (void)t, (void)ctx;
+  for (PetscInt i = 0; i < n; i++)
+    value[i] = PetscSqr(x[0][i] - 0.5) + PetscSqr(x[1][i] - 0.5) - PetscSqr(DISC_RADIUS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Dome(PetscInt dim, const PetscReal x[], PetscReal t)
+{
+  (void)t;
+  return fmax(0, 1 - SquaredDistance(dim, x, 0.5) / PetscSqr(DISC_RADIUS));
+}
+
+WorkloadSpec WorkloadOnDisc(WorkloadSpec square)
+{
+  square.levelSet = DiscLevelSet;
+  square.initial = Dome;
+  return square;
 }
 
 static void ReportSplit(const Box *box)

@@ -29,6 +29,9 @@ typedef struct {
 /* The equation on the settings' grid, or else on n^dim points, with k = 3 and a usual alpha h. */
 WorkloadSpec WorkloadChoose(const Settings *settings, Equation equation, PetscInt dim, PetscInt n);
 
+/* The same inside a disc, from a dome. */
+WorkloadSpec WorkloadOnDisc(WorkloadSpec square);
+
 /* The squared distance from the point whose every coordinate is centre. */
 PetscReal SquaredDistance(PetscInt dim, const PetscReal x[], PetscReal centre);
 

@@ -188,47 +188,63 @@ static void Blame(Watch *watch, const Check *check, SourceRates sources)
                                                           : LONG_STEP;
 }
 
+static PetscErrorCode Measure(Watch *watch, const Check *check)
+{
+  Planner    *planner = watch->molt->planner;
+  Gauge      *gauge = &planner->gauge;
+  Checks     *checks = &watch->checks;
+  Vec         u = watch->ts->vec_sol;
+  SourceRates sources;
+  Outcome     outcome;
+
+  PetscFunctionBegin;
+  PetscCall(MeasureSourceRates(gauge, check->time, watch->before, &sources));
+  PetscCall(PetscArrayzero(planner->slack, planner->scheme.grid->dof));
+  PetscCall(VecCopy(watch->before, u));
+  PetscCall(TakePieces(watch, check, &outcome));
+  if (outcome != MADE) PetscCall(VecCopy(watch->before, u));
+  if (check->missed) PetscCall(MeasureExtents(gauge, u));
+  for (PetscInt f = 0; f < planner->scheme.grid->dof && check->missed; f++)
+    Remember(&planner->fields[f], &gauge->extents[f]);
+  PetscCall(MeasureExtents(gauge, watch->whole));
+  PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
+  const bool knowsFading = checks->count || LargestError(planner) > suspect;
+  if (knowsFading && TrustInDamping(&planner->scheme, check->dt) > 0)
+    PetscCall(MeasureKept(watch, check->time, check->dt, &checks->measured));
+  PetscCall(Accumulate(watch, check, sources, knowsFading ? checks->measured : 1));
+  Blame(watch, check, sources);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* All is put back as the step left it: the plan too, and the last stage, which some of TSRK's
+   methods take for the next step's first. */
 static PetscErrorCode MakeCheck(Watch *watch, const Check *check)
 {
-  Planner       *planner = watch->molt->planner;
-  Gauge         *gauge = &planner->gauge;
-  Checks        *checks = &watch->checks;
-  const Handover handover = planner->scheme.handover;
-  Request        request = {.method = watch->method,
-                            .mode = planner->step.mode,
-                            .number = planner->step.number,
-                            .time = check->time,
-                            .dt = check->dt};
-  SourceRates    sources;
-  Outcome        outcome;
-  Vec            u = watch->ts->vec_sol, start;
+  Planner      *planner = watch->molt->planner;
+  Checks       *checks = &watch->checks;
+  const Scheme  scheme = planner->scheme;
+  const bool    reusesStage = !strcmp(watch->method.type, TSRK);
+  const Request request = {.method = watch->method,
+                           .mode = planner->step.mode,
+                           .number = planner->step.number,
+                           .time = check->time,
+                           .dt = check->dt,
+                           .mayRetake = true};
+  Vec           start;
 
   PetscFunctionBegin;
   watch->quiet = true;
   PetscCall(GetStart(watch, &start));
   PetscCall(CopyInto(start, &watch->before));
-  PetscCall(CopyInto(u, &watch->whole));
-  PetscCall(MeasureSourceRates(gauge, check->time, start, &sources));
-  PetscCall(PetscArrayzero(planner->slack, planner->scheme.grid->dof));
-  PetscCall(VecCopy(start, u));
-  PetscCall(TakePieces(watch, check, &outcome));
-  if (outcome != MADE) PetscCall(VecCopy(watch->before, u));
-  PetscCall(MeasureExtents(gauge, u));
-  for (PetscInt f = 0; f < planner->scheme.grid->dof && check->missed; f++)
-    Remember(&planner->fields[f], &gauge->extents[f]);
-  PetscCall(MeasureExtents(gauge, watch->whole));
-  PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
-  double kept = checks->count ? checks->measured : 1;
-  if ((checks->count || LargestError(planner) > suspect) &&
-      TrustInDamping(&planner->scheme, check->dt) > 0) {
-    PetscCall(MeasureKept(watch, check->time, check->dt, &checks->measured));
-    kept = checks->measured;
-  }
-  PetscCall(Accumulate(watch, check, sources, kept));
-  Blame(watch, check, sources);
+  PetscCall(CopyInto(watch->ts->vec_sol, &watch->whole));
+  if (reusesStage) PetscCall(CopyInto(watch->lastRate, &watch->halves));
+  PetscCall(Measure(watch, check));
+  if (reusesStage) PetscCall(VecCopy(watch->halves, watch->lastRate));
+  watch->restarts = !reusesStage;
   PetscCall(FinishTrials(watch, watch->whole));
-  planner->scheme.handover = handover;
+  planner->scheme.handover = scheme.handover;
   PetscCall(PlannerBegin(planner, &request, start));
+  planner->scheme.adjusted = scheme.adjusted;
   checks->count++;
   checks->since = checks->uncheckedMisses = 0;
   checks->time = check->time + check->dt;

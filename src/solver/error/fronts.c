@@ -39,11 +39,13 @@ static Slope SlopeAt(const Gauge *gauge, PetscInt point, int d)
   return (Slope){rise, third > 0 ? third / (rise + third) : 0};
 }
 
-/* Only a nonlinear flow or diffusion keeps a front as narrow as the grid. */
+/* Only a nonlinear flow or diffusion keeps a front as narrow as the grid. A Hamiltonian keeps
+   only kinks. */
 static bool SharpensFronts(const Equation *equation)
 {
   const Structure *structure = &equation->structure;
-  bool             sharpens = structure->speedFromState || structure->potential.function;
+  bool             sharpens =
+      (structure->speedFromState && !structure->speedFromGradient) || structure->potential.function;
 
   for (int d = 0; d < equation->grid->dim; d++) {
     if (equation->grid->axis[d].line.count < WIDTH) return false;

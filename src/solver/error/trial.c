@@ -47,7 +47,7 @@ static PetscErrorCode EnterTrial(Watch *watch, Saved *saved)
   ts->adapt = watch->lenient;
   ts->exact_final_time = TS_EXACTFINALTIME_STEPOVER;
   ts->steprollback = PETSC_FALSE;
-  watch->inTrial = watch->stagesLost = true;
+  watch->inTrial = watch->stagesLost = watch->restarts = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,24 +3,6 @@
 #include "report.h"
 #include "workload.h"
 
-#define DISC_RADIUS 0.48
-
-static PetscErrorCode DiscLevelSet(PetscInt n, PetscReal t, const PetscReal *const x[],
-                                   PetscScalar value[], void *ctx)
-{
-  PetscFunctionBeginUser;
-  (void)t, (void)ctx;
-  for (PetscInt i = 0; i < n; i++)
-    value[i] = PetscSqr(x[0][i] - 0.5) + PetscSqr(x[1][i] - 0.5) - PetscSqr(DISC_RADIUS);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscReal Dome(PetscInt dim, const PetscReal x[], PetscReal t)
-{
-  (void)t;
-  return fmax(0, 1 - SquaredDistance(dim, x, 0.5) / PetscSqr(DISC_RADIUS));
-}
-
 /* Molt builds its schemes at the first right-hand side, so set-up includes one. */
 static PetscErrorCode TimeSetUp(void *ctx, double *seconds)
 {
@@ -55,9 +37,7 @@ static PetscErrorCode CompareDisc(const Settings *settings, Equation equation)
 
   PetscFunctionBeginUser;
   Require(square.box.dim == 2, "-measure disc needs -dim 2");
-  disc = square;
-  disc.levelSet = DiscLevelSet;
-  disc.initial = Dome;
+  disc = WorkloadOnDisc(square);
   PetscCall(WorkloadCompare("disc", &disc, "square", &square, WorkloadTimeStep, 3));
   PetscCall(CompareSetUp(&disc, &square));
   PetscFunctionReturn(PETSC_SUCCESS);

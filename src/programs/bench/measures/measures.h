@@ -8,7 +8,7 @@ typedef PetscErrorCode MeasureFn(const Settings *settings);
 
 MeasureFn MeasureDxx, MeasureDx, MeasureWeno;
 MeasureFn MeasureBoundary, MeasureStretched, MeasureDenormal, MeasureScaling, MeasureDisc;
-MeasureFn MeasureMemory, MeasureSolve;
+MeasureFn MeasureControl, MeasureMemory, MeasureSolve;
 MeasureFn MeasureHeat, MeasureMatrixFree, MeasureExplicit, MeasurePorous, MeasureAdvection;
 MeasureFn MeasureRanks, MeasureMessages;
 

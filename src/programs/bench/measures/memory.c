@@ -16,6 +16,7 @@ static PetscErrorCode CreateBareTS(void *ctx)
 
   PetscFunctionBeginUser;
   PetscCall(MoltCreate(workload->da, &workload->molt));
+  PetscCall(MoltSetErrorCheck(workload->molt, MOLT_ERROR_CHECK_OFF));
   PetscCall(MoltSetFromOptions(workload->molt));
   PetscCall(MoltCreateTS(workload->molt, &workload->ts));
   workload->dt = 1;

@@ -36,7 +36,7 @@ static PetscErrorCode TimeMoltSolve(void *ctx, double *seconds)
   const char *const words[] = {
       "molt-solve", "-dim", "2", "-da_grid_x", n, "-da_grid_y", n, "-diffusion", "1",
       "-velocity_x", "1", "-initial", "sin(pi*x)*sin(pi*y)", "-ts_dt", dt, "-ts_max_time", end,
-      "-progress", "false", NULL};
+      "-progress", "false", "-molt_error_check", "off", NULL};
   // clang-format on
 
   PetscFunctionBeginUser;
