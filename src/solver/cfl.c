@@ -65,7 +65,9 @@ double StepForRisenSpeed(const Watch *watch, double dt)
 PetscErrorCode FindCrossingRate(Watch *watch, double dt, double *rate)
 {
   Planner *planner = watch->molt->planner;
-  Request  request = {.mode = {.adds = watch->adds}, .mayRetake = true};
+  Request  request = {.mode = {.adds = watch->adds},
+                      .mayRetake = true,
+                      .purpose = watch->controls ? TRIAL_STEP : GIVEN_STEP};
   bool     hasSpeed = false;
 
   PetscFunctionBegin;

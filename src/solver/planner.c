@@ -202,7 +202,8 @@ static PetscErrorCode SetStep(Planner *planner, const Request *request, Vec u)
              .dt = request->dt,
              .continues = request->number > 0 && request->number != planner->boundaryChangedAt,
              .mayRetake = request->mayRetake,
-             .slack = request->isTrial ? planner->slack : NULL};
+             .purpose = request->purpose,
+             .slack = request->purpose == GIVEN_STEP ? NULL : planner->slack};
   PetscCall(CheckFinite(planner, request->number, request->time, u, &planner->step.size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,7 +15,8 @@ typedef struct {
   PetscInt number;
   double   time, dt;
   int64_t  owner; /* the attempt or the Mat that it is for; 0 for a call from outside a step */
-  bool     mayRetake, isTrial;
+  bool     mayRetake;
+  Purpose  purpose;
 } Request;
 
 /* One field's errors with given steps. */

@@ -95,8 +95,8 @@ static PetscErrorCode Prepare(Watch *watch, const Method *method)
   Planner *planner = watch->molt->planner;
   Request  request = {.mode = {.adds = watch->adds},
                       .owner = watch->attempt.id,
-                      .mayRetake = !watch->inTrial || !watch->quiet,
-                      .isTrial = watch->inTrial};
+                      .mayRetake = PurposeOf(watch) != CHECK_STEP,
+                      .purpose = PurposeOf(watch)};
   bool     changed;
 
   PetscFunctionBegin;

@@ -22,7 +22,7 @@ static PetscErrorCode EnterAttempt(const Watch *watch, Planner *planner, Request
   request->owner = attempt->id;
   request->mayRetake =
       planner == watch->molt->planner && planner->built && !planner->scheme.form->prepare;
-  request->isTrial = watch->inTrial;
+  request->purpose = PurposeOf(watch);
   request->number += watch->isLater;
   const bool planned = IsPlanned(planner, request);
   if (isFirst && t == request->time && !(planned && planner->scheme.form->prepare) &&

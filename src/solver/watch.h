@@ -163,6 +163,11 @@ PetscErrorCode SuggestStageSolver(TS ts);
 /* Gives an implicit TS the matrices that suit its solvers. Collective. */
 PetscErrorCode SupplyJacobian(Watch *watch, const Method *method);
 
+static inline Purpose PurposeOf(const Watch *watch)
+{
+  return !watch->inTrial ? GIVEN_STEP : watch->quiet ? CHECK_STEP : TRIAL_STEP;
+}
+
 static inline bool HasPlannedAttempt(const Watch *watch)
 {
   const Planner *planner = watch->molt->planner;

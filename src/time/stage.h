@@ -11,6 +11,12 @@ typedef struct {
   bool adds;        /* f has the application's terms on entry */
 } Mode;
 
+typedef enum {
+  GIVEN_STEP,
+  TRIAL_STEP, /* for error control */
+  CHECK_STEP  /* of a given step */
+} Purpose;
+
 /* For one field in a trial step: the error that a stage solver may leave, and what it has left. */
 typedef struct {
   double harmless, unsolved;
@@ -24,7 +30,8 @@ typedef struct {
   double            size;      /* max |u| at the start */
   bool              continues; /* it follows a step with the same boundary conditions */
   bool              mayRetake; /* if the form finds fault with it */
-  Slack            *slack;     /* by field; NULL unless it is a trial */
+  Purpose           purpose;
+  Slack            *slack; /* by field; NULL for a given step */
 } Step;
 
 enum {

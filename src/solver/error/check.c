@@ -252,6 +252,25 @@ static PetscErrorCode MakeCheck(Watch *watch, const Check *check)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On this rank, in pieces that stay in cache. NaN counts as infinite. */
+static double LargestChange(const Grid *grid, View before, View after)
+{
+  double largest = 0, change[POINT_BATCH];
+
+  for (PetscInt first = 0; first < grid->points; first += POINT_BATCH) {
+    const PetscInt count = PetscMin(POINT_BATCH, grid->points - first);
+    const double  *a = before.values + first * before.stride,
+                 *b = after.values + first * after.stride;
+
+    if (grid->dof == 1)
+      for (PetscInt i = 0; i < count; i++) change[i] = b[i] - a[i];
+    else
+      for (PetscInt i = 0; i < count; i++) change[i] = b[i * grid->dof] - a[i * grid->dof];
+    largest = fmax(largest, Largest(LocalRange(grid, count, ArrayView(change))));
+  }
+  return largest;
+}
+
 /* The greatest change of a field in the step, over its scale. NaN ends the run here. */
 static PetscErrorCode FindChange(Watch *watch, Vec start, Check *check)
 {
@@ -263,18 +282,18 @@ static PetscErrorCode FindChange(Watch *watch, Vec start, Check *check)
   PetscCall(VecGetArrayRead(start, &before));
   PetscCall(VecGetArrayRead(watch->ts->vec_sol, &after));
   for (PetscInt f = 0; f < grid->dof; f++) {
-    Range  range = LocalRange(grid, grid->points, FieldView(grid, after, f));
-    double change[2] = {0, 0};
+    double change = LargestChange(grid, FieldView(grid, before, f), FieldView(grid, after, f));
+    double scale = EstimateScale(planner, f);
 
-    for (ptrdiff_t i = f; i < (ptrdiff_t)grid->points * grid->dof; i += grid->dof)
-      change[i & 1] = PetscMax(change[i & 1], fabs(after[i] - before[i]));
-    double found[] = {-range.least, range.most, fmax(change[0], change[1])};
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 3, MPI_DOUBLE, MPI_MAX, grid->comm));
-    if (!isfinite(found[0] + found[1])) check->change = INFINITY;
-    else if (found[2] > RoundOff(&planner->gauge, f, check->dt))
-      check->change =
-          fmax(check->change,
-               found[2] / fmax(found[2], fmax(found[0] + found[1], EstimateScale(planner, f))));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, grid->comm));
+    if (change > eventful * scale) { /* the scale is as of the last check */
+      Range range = LocalRange(grid, grid->points, FieldView(grid, after, f));
+
+      PetscCall(GridReduceRange(grid, &range));
+      scale = fmax(fmax(scale, change), range.most - range.least);
+    }
+    if (change > RoundOff(&planner->gauge, f, check->dt))
+      check->change = fmax(check->change, isinf(change) ? change : change / scale);
   }
   PetscCall(VecRestoreArrayRead(watch->ts->vec_sol, &after));
   PetscCall(VecRestoreArrayRead(start, &before));

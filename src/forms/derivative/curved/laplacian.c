@@ -47,6 +47,7 @@ PetscErrorCode CutLaplacianReset(CutLaplacian *laplacian)
   PetscFunctionBegin;
   for (int d = 0; d < AXES; d++) PetscCall(CutDerivativeReset(&laplacian->derivative[d]));
   PetscCall(RimFitReset(&laplacian->fit));
+  for (int i = 0; i < SPARE_FITS; i++) PetscCall(RimFitReset(&laplacian->spare[i]));
   PetscCall(TraceReset(&laplacian->trace));
   PetscCall(PetscFree3(laplacian->endSite, laplacian->ends, laplacian->state));
   PetscCall(PetscFree(laplacian->rimJets));
@@ -91,6 +92,25 @@ static bool IsSourceKnown(const CutLaplacian *laplacian)
   return IsSourceKnownOnBoundary(laplacian->scheme, laplacian->equation);
 }
 
+static bool Suits(const RimFit *fit, double radius, const bool uses[CHANNELS])
+{
+  return radius == fit->radius && !memcmp(uses, fit->uses, sizeof fit->uses);
+}
+
+/* A fit costs several steps to make, and error control goes back and forth between a few. This
+   puts the present one by, and takes out one that suits or else the oldest. */
+static void ExchangeFit(CutLaplacian *laplacian, double radius, const bool uses[CHANNELS])
+{
+  int i = 0;
+
+  while (i < SPARE_FITS - 1 && !Suits(&laplacian->spare[i], radius, uses)) i++;
+  const RimFit taken = laplacian->spare[i];
+  for (; i > 0; i--) laplacian->spare[i] = laplacian->spare[i - 1];
+  laplacian->spare[0] = laplacian->fit;
+  laplacian->fit = taken;
+}
+
+/* A check of a given step makes do with that step's fit. */
 static PetscErrorCode UpdateFit(CutLaplacian *laplacian, const Step *step)
 {
   const Equation *equation = laplacian->equation;
@@ -109,10 +129,13 @@ static PetscErrorCode UpdateFit(CutLaplacian *laplacian, const Step *step)
   for (int d = 0; d < equation->grid->dim; d++)
     radius =
         fmax(radius, RimFitRadius(laplacian->shape, ChoicesOf(laplacian)->of[SECOND][d].alpha));
-  if (radius == fit->radius && !memcmp(uses, fit->uses, sizeof uses))
+  if (Suits(fit, step->purpose == CHECK_STEP ? fit->radius : radius, uses))
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(RimFitReset(fit));
-  PetscCall(RimFitSetUp(fit, laplacian->shape, radius, uses));
+  if (step->purpose == TRIAL_STEP) ExchangeFit(laplacian, radius, uses);
+  if (!Suits(fit, radius, uses)) {
+    PetscCall(RimFitReset(fit));
+    PetscCall(RimFitSetUp(fit, laplacian->shape, radius, uses));
+  }
   PetscCall(PetscFree(laplacian->rimJets));
   PetscCall(PetscMalloc1(LAPLACIAN_POWERS * JET * fit->rims, &laplacian->rimJets));
   PetscFunctionReturn(PETSC_SUCCESS);

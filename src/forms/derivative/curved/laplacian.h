@@ -5,12 +5,17 @@
 #include "forms/form.h"
 #include "operator/rimfit.h"
 
+enum {
+  SPARE_FITS = 3
+};
+
 typedef struct {
   const Scheme   *scheme;
   const Equation *equation;
   const Shape    *shape;
   CutDerivative   derivative[AXES];
   RimFit          fit;
+  RimFit          spare[SPARE_FITS]; /* those that trial steps have lately used, the latest first */
   Site           *endSite;
   Trace           trace; /* at the segments' ends */
   EndJet         *ends;
