@@ -7,8 +7,9 @@ static const double mostGrowth = 10;
 /* Round-off in a time that has been reached, and in the last step to one. */
 static const double reached = 1e-12, lastStep = 1e-9;
 
-/* A step is taken again if a driven flow has come to exceed the CFL number by this factor. */
-static const double outrun = 1.15;
+/* A step is taken again if a driven flow has come to exceed the CFL number by this factor; or by
+   the second, if its speed follows u, whose stages overshoot. */
+static const double outrun = 1.15, outrunByStages = 2;
 
 bool HasReached(double time, double stop)
 {
@@ -55,9 +56,12 @@ double StepForRisenSpeed(const Watch *watch, double dt)
 {
   const Planner *planner = watch->molt->planner;
   const double   cfl = watch->molt->problem.settings.cfl;
+  double         most = outrun;
 
+  for (PetscInt f = 0; f < watch->molt->problem.dof; f++)
+    if (planner->scheme.equations[f].structure.speedFromState) most = outrunByStages;
   if (cfl == 0 || watch->inTrial || !IsDriven(&planner->scheme) ||
-      planner->crossingRate * dt <= outrun * cfl)
+      planner->crossingRate * dt <= most * cfl)
     return 0;
   return fmax(cfl / planner->crossingRate, dt / mostGrowth);
 }
