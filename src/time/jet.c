@@ -23,6 +23,10 @@ static const double mostStepsAhead = 8;
 /* A quintic whose last term is this small against the function has converged. */
 static const double converged = 1e-4;
 
+/* A sample's error, as a share of the function's size: the least, and the most that cancellation in
+   its formula is taken to give. The higher terms reveal it, though chance may hide a factor. */
+static const double leastError = 4 * DBL_EPSILON, mostError = 1e-13, hiddenError = 30;
+
 static PetscErrorCode SampleMeans(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double mean[])
 {
@@ -53,6 +57,7 @@ typedef struct {
   double first[POINT_BATCH], last[POINT_BATCH];
   double range[POINT_BATCH]; /* the greatest change from the first sample */
   double jet[JET][POINT_BATCH];
+  double gain[JET]; /* the most that a unit error in each sample adds to a term */
 } Quintics;
 
 /* A term that may be round-off alone would be magnified by kernelStep / dt, the more the shorter
@@ -75,6 +80,8 @@ static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, doub
   for (int r = 1; r < JET; r++) {
     DerivativeWeights(JET, jetTimes, r, weights[r]);
     PetscCall(PetscArrayzero(fit->jet[r], count));
+    fit->gain[r] = 0;
+    for (int s = 0; s < JET; s++) fit->gain[r] += fabs(weights[r][s]);
   }
   PetscCall(PetscArrayzero(fit->range, count));
   PetscCall(f.function(count, time, batch->x, fit->first, f.ctx));
@@ -114,7 +121,23 @@ static void Land(const double weights[], double last, double jet[JET])
   jet[1] += miss;
 }
 
-/* Replaces the jets of the points whose quintic has converged over a longer window. */
+/* The first term past the slope that round-off could have made, or JET. */
+static int TermsAboveRoundOff(const Quintics *fit, const double jet[JET], double size)
+{
+  double error = leastError * size;
+  int    terms = JET;
+
+  for (int r = JET - 1; r > 1; r--) {
+    const double asError = fabs(jet[r]) / fit->gain[r];
+
+    if (asError <= error) terms = r;
+    error = fmax(error, fmin(hiddenError * asError, mostError * size));
+  }
+  return terms;
+}
+
+/* Replaces the jets of the points whose quintic has converged over a longer window. Their terms
+   will be divided by powers of dt, so round-off is left out. */
 static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double jets[], PetscInt stride)
 {
@@ -129,7 +152,10 @@ static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetW
     const double size = fabs(fit.first[i]) + fabs(fit.last[i]);
 
     if (!TakeQuintic(&fit, i, jet) || !(fabs(jet[JET - 1]) <= converged * size)) continue;
-    for (int r = 0; r < JET; r++) jets[r * stride + i] = scale[r] * jet[r];
+    /* Near a zero, the slope shows the size. The time is rounded too. */
+    const double sweep = fabs(jet[1]) * ((fabs(window.time) + window.kernelStep) / length);
+    const int    terms = TermsAboveRoundOff(&fit, jet, size + sweep);
+    for (int r = 0; r < JET; r++) jets[r * stride + i] = r < terms ? scale[r] * jet[r] : 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
