@@ -74,14 +74,6 @@ PetscErrorCode SchemeReset(Scheme *scheme)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The trapezoid rule's weight. */
-static double Width(const Line *line, PetscInt i)
-{
-  const bool first = !line->periodic && i == 0, last = !line->periodic && i == line->count - 1;
-
-  return (LinePoint(line, i + !last) - LinePoint(line, i - !first)) / 2;
-}
-
 /* Each axis copies the block that those before it have filled, once for each of its rows. */
 static void WeighByTrapezoids(const Grid *grid, double volumes[])
 {
@@ -90,7 +82,7 @@ static void WeighByTrapezoids(const Grid *grid, double volumes[])
   for (PetscInt f = 0; f < grid->dof; f++) volumes[f] = 1;
   for (const Axis *axis = grid->axis; axis < grid->axis + grid->dim; block *= axis++->rows)
     for (PetscInt row = axis->rows - 1; row >= 0; row--) {
-      const double width = Width(&axis->line, axis->first + row);
+      const double width = LineWidth(&axis->line, axis->first + row);
 
       for (ptrdiff_t i = 0; i < block; i++) volumes[row * block + i] = width * volumes[i];
     }

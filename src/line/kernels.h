@@ -4,6 +4,7 @@
 #define MOLT_LINE_KERNELS_H
 
 #include "line/compact.h"
+#include "line/mass.h"
 #include "line/rule.h"
 #include "line/weno.h"
 #include <stddef.h>
@@ -38,6 +39,9 @@ typedef struct {
   /* The second half, given the level's value in the last row. Adds addend, if there is one. */
   void (*backward)(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow, const Row *last,
                    const Row *addend, Row *level);
+  /* out_i = stencil[i] . in + addend_i, if there is one */
+  void (*applyStencil)(PetscInt rows, CentredStencil stencil[], const Row *in, const Row *addend,
+                       Row *out);
   /* out[o] = sum_j weights[o][j] rows[j * stride] */
   void (*combine)(int outputs, const double weights[][STENCIL], const Row *rows, ptrdiff_t stride,
                   Row *out);

@@ -40,6 +40,13 @@ double LineDistance(const Line *line, PetscInt i, PetscInt j)
   return line->x ? LinePoint(line, j) - LinePoint(line, i) : (double)(j - i) * line->meanSpacing;
 }
 
+double LineWidth(const Line *line, PetscInt i)
+{
+  const bool first = !line->periodic && i == 0, last = !line->periodic && i == line->count - 1;
+
+  return (LinePoint(line, i + !last) - LinePoint(line, i - !first)) / 2;
+}
+
 void LineNodes(const Line *line, PetscInt origin, int step, PetscInt first, int count,
                double nodes[])
 {

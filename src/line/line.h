@@ -24,6 +24,9 @@ void LinePoints(const Line *line, PetscInt first, PetscInt count, double x[]);
 /* The distance from point i to point j, positive if j > i. */
 double LineDistance(const Line *line, PetscInt i, PetscInt j);
 
+/* Point i's weight in the trapezoid rule. */
+double LineWidth(const Line *line, PetscInt i);
+
 /* Points first, first + step, ... in the coordinate that maps point origin to 0 and point
    origin + step to 1. */
 void LineNodes(const Line *line, PetscInt origin, int step, PetscInt first, int count,
@@ -33,6 +36,12 @@ void LineNodes(const Line *line, PetscInt origin, int step, PetscInt first, int 
 static inline PetscInt LineFromEnd(const Line *line, int end, PetscInt inward)
 {
   return end == LOW ? inward : line->count - 1 - inward;
+}
+
+/* Whether the cell from point i to point i + 1 lies on the line. */
+static inline bool LineHasCell(const Line *line, PetscInt i)
+{
+  return line->periodic || (i >= 0 && i < line->count - 1);
 }
 
 /* The index step that leads from an end into the line. */

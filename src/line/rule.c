@@ -51,9 +51,7 @@ PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The share of m_i from the cell toward i + step, as weights of points first, first + step, ... */
-static void HalfSource(const Decay *decay, PetscInt i, int step, PetscInt first,
-                       double weights[STENCIL])
+void HalfSource(const Decay *decay, PetscInt i, int step, PetscInt first, double weights[STENCIL])
 {
   const double nu = CellToward(decay, i, step);
   double       nodes[STENCIL];
@@ -79,6 +77,7 @@ static void SetTwoSidedRow(const Decay *decay, PetscInt i, TwoSidedRow *row)
   for (int step = -1; step <= 1; step += 2) {
     double weights[STENCIL];
 
+    if (!LineHasCell(decay->line, step > 0 ? i : i - 1)) continue;
     HalfSource(decay, i, step, i - 2 * step, weights);
     for (int j = 0; j < STENCIL; j++)
       row->stencil[GHOSTS + (j - 2) * step] += row->scale * weights[j];
@@ -96,20 +95,14 @@ PetscErrorCode TwoSidedRuleSet(TwoSidedRule *rule, const Decay *decay, PetscInt 
     PetscCall(PetscMalloc3(distinct, &rule->row, rows, &rule->gather, rows, &rule->spread));
   rule->uniform = !line->x;
   rule->keep = decay->subtracts;
-  for (PetscInt i = 0; i < distinct; i++) SetTwoSidedRow(decay, first + i, &rule->row[i]);
+  for (PetscInt i = 0; i < distinct; i++)
+    SetTwoSidedRow(decay, line->x ? first + i : 1, &rule->row[i]);
   for (PetscInt i = 0; i < rows; i++) {
     const double fromFirst = DecayFactor(decay, first, first + i);
     const double scale = rule->row[rule->uniform ? 0 : i].scale;
 
     rule->gather[i] = fromFirst / scale;
     rule->spread[i] = fromFirst * scale;
-  }
-  for (int end = LOW; end <= HIGH; end++) {
-    double weights[STENCIL];
-
-    HalfSource(decay, LineFromEnd(line, end, 0), -InwardStep(end),
-               LineFromEnd(line, end, STENCIL - 1), weights);
-    for (int j = 0; j < STENCIL; j++) rule->ghostSource[end][j] = weights[STENCIL - 1 - j];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

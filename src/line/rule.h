@@ -41,9 +41,10 @@ typedef struct {
   TwoSidedRow *row;
   double      *gather; /* e_i / s_i: what s m_i adds to the carry toward the low end */
   double      *spread; /* e_i s_i: what the carry from the low end adds to s t_i */
-  /* The ghost cell's share of m at each end of the line, as weights of the points from that end. */
-  double ghostSource[2][STENCIL];
 } TwoSidedRule;
+
+/* The share of m_i from the cell toward i + step, as weights of points first, first + step, ... */
+void HalfSource(const Decay *decay, PetscInt i, int step, PetscInt first, double weights[STENCIL]);
 
 /* Only the first call allocates. */
 PetscErrorCode OneSidedRuleSet(OneSidedRule *rule, const Decay *decay, int step, PetscInt first,

@@ -166,6 +166,14 @@ PetscErrorCode ApplyFit(const EndFit *fit, Grid *grid, const Axis *axis, int end
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On rough data a fit's terms would leak through an end with a slope. Term k is a flux as small as
+   the sum's own error, and is dropped. The others' flux is of fourth order in h. */
+static void MakeFitMassless(End *side, int known, int order)
+{
+  side->terms = PetscMin(side->terms, PetscMax(known, order));
+  side->massless = PetscMin(known, side->terms);
+}
+
 PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, View u,
                             const double given[])
 {
@@ -174,6 +182,8 @@ PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, 
 
   PetscFunctionBegin;
   PetscCall(DerivativeEndData(derivative, end, 1 + fit->outputs, &data));
+  if (KeepsMass(derivative) && derivative->end[end].a == 0 && fit->conditions > 1)
+    MakeFitMassless(&derivative->end[end], fit->conditions, derivative->order);
   if (data) PetscCall(PetscArraycpy(data, given, axis->lines));
   PetscCall(ApplyFit(fit, derivative->tiling.grid, axis, end, u, given,
                      data ? data + axis->lines : NULL));

@@ -54,7 +54,9 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
   const CompactRule     *rule = &derivative->compact;
   const End             *side = &derivative->end[end];
   const double           own = condition->own;
-  double                *values = derivative->carry.shared[end];
+  const int terms = level == rule->order && side->massless ? side->massless : side->terms;
+  const int last = PetscMin(rule->order, terms - 1);
+  double   *values = derivative->carry.shared[end];
 
   for (int l = 0; l < batch->lines; l += LANES) {
     const int     slot = EndSlot(batch, l, end);
@@ -67,7 +69,7 @@ static void SetEndValues(const Derivative *derivative, const Batch *batch, int e
       leaves[lane] = inside[lane];
     }
   }
-  for (int m = side->b == 0; m <= PetscMin(rule->order, side->terms - 1); m++)
+  for (int m = side->b == 0; m <= last; m++)
     transfers->accumulate(
         batch->lines,
         condition->ofValue * rule->value[level][m] + condition->ofSlope * rule->slope[level][m] +

@@ -31,8 +31,9 @@ static bool IsCompact(const Derivative *derivative)
   return IsSecond(derivative) && !DerivativeAxis(derivative)->line.x;
 }
 
-static int ArraysPerTile(Quadrature quadrature)
+static int ArraysPerTile(const Line *line, MoltOperatorType type, Quadrature quadrature)
 {
+  if (type == MOLT_OPERATOR_DXX) return line->x ? 3 : 2;
   return quadrature.conservative && quadrature.filter ? MAX_ARRAYS : 2 + quadrature.nonlinear;
 }
 
@@ -49,7 +50,8 @@ static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,
   derivative->order = DEFAULT_ORDER;
   derivative->stabilize = true;
   derivative->end[LOW].a = derivative->end[HIGH].a = 1;
-  PetscCall(TilingSetUp(&derivative->tiling, grid, direction, ArraysPerTile(quadrature)));
+  PetscCall(TilingSetUp(&derivative->tiling, grid, direction,
+                        ArraysPerTile(&grid->axis[direction].line, type, quadrature)));
   /* A quintic at an inflow has a growing mode once nu passes 30; a quartic has none. */
   PetscCall(HaloSetUp(&derivative->halo, &derivative->tiling,
                       IsSecond(derivative) ? -1 : UpwindEnd(derivative)));
@@ -94,6 +96,7 @@ PetscErrorCode DerivativeDestroy(Derivative **handle)
     PetscCall(OneSidedRuleReset(&derivative->oneSided[end]));
   }
   PetscCall(TwoSidedRuleReset(&derivative->twoSided));
+  PetscCall(MassRuleReset(&derivative->mass));
   PetscCall(CompactRuleReset(&derivative->compact));
   PetscCall(SectionsDestroy(&derivative->sections));
   PetscCall(WenoRuleReset(&derivative->weno));
@@ -161,6 +164,7 @@ PetscErrorCode DerivativeEndData(Derivative *derivative, int end, int terms, dou
     side->capacity = terms;
   }
   side->terms = terms;
+  side->massless = 0;
   if (data) *data = side->data;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -180,29 +184,30 @@ void AddLevelEnd(const Derivative *derivative, const Batch *batch, int end, int 
   }
 }
 
-/* The rule depends on alpha and k, which may be set in either order. */
+/* The rule depends on alpha, k and the ends, which may be set in any order. */
 static PetscErrorCode UpdateRule(Derivative *derivative)
 {
   const Decay   *decay = &derivative->decay;
   const PetscInt first = DerivativeAxis(derivative)->first,
                  rows = TilingMostRows(&derivative->tiling);
-  LevelsFn  *levels = !IsSecond(derivative)   ? FirstDerivativeLevels
-                      : IsCompact(derivative) ? CompactLevels
-                                              : SecondDerivativeLevels;
-  const bool lacksLevels =
-      levels == CompactLevels && derivative->compact.order != derivative->order;
+  const bool stale = !derivative->levels;
 
   PetscFunctionBegin;
-  if (levels == derivative->levels && !lacksLevels) PetscFunctionReturn(PETSC_SUCCESS);
-  if (levels == CompactLevels)
-    PetscCall(CompactRuleSet(&derivative->compact, decay, DerivativeAlpha(derivative),
-                             derivative->order, rows));
-  else if (levels == SecondDerivativeLevels)
-    PetscCall(TwoSidedRuleSet(&derivative->twoSided, decay, first, rows));
-  else
-    for (int end = LOW; end <= HIGH; end++)
+  if (!IsSecond(derivative)) {
+    for (int end = LOW; end <= HIGH && stale; end++)
       PetscCall(OneSidedRuleSet(&derivative->oneSided[end], decay, InwardStep(end), first, rows));
-  derivative->levels = levels;
+    derivative->levels = FirstDerivativeLevels;
+  } else if (IsCompact(derivative)) {
+    if (stale || derivative->compact.order != derivative->order)
+      PetscCall(CompactRuleSet(&derivative->compact, decay, DerivativeAlpha(derivative),
+                               derivative->order, rows));
+    derivative->levels = CompactLevels;
+  } else {
+    if (stale) PetscCall(TwoSidedRuleSet(&derivative->twoSided, decay, first, rows));
+    if (KeepsMass(derivative) && derivative->mass.alpha != decay->alpha)
+      PetscCall(MassRuleSet(&derivative->mass, decay, first, rows));
+    derivative->levels = SecondDerivativeLevels;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

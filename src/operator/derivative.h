@@ -24,6 +24,7 @@ typedef struct {
   double  a, b;
   double  distrust; /* downwind: the share of z_b that is left out */
   int     terms, capacity;
+  int     massless; /* for u_xx, if not 0: terms from this one on must leave the mass alone */
   double *data;
 } End;
 
@@ -40,7 +41,8 @@ typedef struct {
   int              order;
   double           alpha; /* as it was set */
   bool             stabilize;
-  End              end[2];
+  bool besideFlow; /* for u_xx: its equation has a first derivative along the same axis */
+  End  end[2];
 
   Tiling       tiling;
   Halo         halo;
@@ -49,6 +51,7 @@ typedef struct {
   LevelsFn    *levels;      /* NULL while the rules below are stale */
   OneSidedRule oneSided[2]; /* by the end that the sweep starts from */
   TwoSidedRule twoSided;
+  MassRule     mass;
   CompactRule  compact;
   WenoRule     weno;
   Line         faces;    /* for a conservative rule on a non-uniform line */
@@ -97,6 +100,14 @@ static inline double DerivativeAlpha(const Derivative *derivative)
   return derivative->type == MOLT_OPERATOR_DXX
              ? ResolvedAlpha(&DerivativeAxis(derivative)->line, derivative->alpha)
              : derivative->alpha;
+}
+
+/* Whether u_xx has a mass to keep. A Dirichlet end takes whatever comes, and a flow has a mass of
+   its own, or none. */
+static inline bool KeepsMass(const Derivative *derivative)
+{
+  return !derivative->besideFlow && (DerivativeAxis(derivative)->line.periodic ||
+                                     (derivative->end[LOW].b != 0 && derivative->end[HIGH].b != 0));
 }
 
 /* The end that a first derivative's flow comes from. */

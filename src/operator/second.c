@@ -1,11 +1,12 @@
 /* The levels of u_xx on a non-uniform line, by Horner's rule: S_p = w_1 + ... + w_p = D_0 (u +
    S_(p-1)). line/rule.h defines t and y. Between a level's two sweeps, the ends decide the carry
    into the line's first point and y at its last. */
-#include "operator/derivative.h"
+#include "operator/level.h"
 
 enum {
   INPUT,
-  SUM
+  SUM,
+  OF_SOURCE /* the last level's source, through the mass rule */
 };
 
 /* An end's condition as onValue y + onCarry t = a number per line. */
@@ -27,18 +28,12 @@ static Condition EndCondition(const Derivative *derivative, int end)
 /* Dirichlet prescribes S_p. Robin prescribes B z = B (u + S_(p-1)) - B S_p = g - B w_p. */
 static void SetEndValues(const Derivative *derivative, const Batch *batch, int end, int level)
 {
-  const End          *side = &derivative->end[end];
-  const TwoSidedRule *rule = &derivative->twoSided;
-  const double        flux = side->b * DerivativeAlpha(derivative);
-  const ptrdiff_t     tiles = LineTiles(batch);
-  double             *values = derivative->carry.shared[end], weights[STENCIL];
+  const End    *side = &derivative->end[end];
+  const double  keep = derivative->twoSided.keep, own = side->b != 0 ? side->a * (1 - keep) : keep;
+  const double *v = (const double *)HaloEndRow(&derivative->halo, batch, end, 0);
+  double       *values = derivative->carry.shared[end];
 
-  for (int j = 0; j < STENCIL; j++) weights[j] = flux * rule->ghostSource[end][j];
-  weights[0] -= side->b != 0 ? side->a * (1 - rule->keep) : rule->keep;
-  for (ptrdiff_t t = 0; t < tiles; t++)
-    derivative->tiling.grid->kernels->sweeps->combine(
-        1, (const double(*)[STENCIL])weights, HaloEndRow(&derivative->halo, batch, end, 0) + t,
-        InwardStep(end) * tiles, (Row *)values + t);
+  for (int l = 0; l < batch->lines; l++) values[l] = -own * v[l];
   if (side->b == 0)
     for (int p = 1; p <= PetscMin(level, side->terms - 1); p++)
       AddLevelEnd(derivative, batch, end, p, 1, values);
@@ -110,6 +105,15 @@ static void ClosePieces(const Derivative *derivative, const Batch *batch)
   }
 }
 
+static void ApplyStencil(const Batch *batch, CentredStencil stencil[], int in, int addend, int out)
+{
+  for (int t = 0; t < batch->tiles; t++)
+    batch->tiling->grid->kernels->sweeps->applyStencil(
+        BatchRows(batch, t), stencil, BatchArray(batch, t, in),
+        addend == NO_ARRAY ? NULL : BatchArray(batch, t, addend), BatchArray(batch, t, out));
+}
+
+/* Only the last level's mass matters. */
 PetscErrorCode SecondDerivativeLevels(const Batch *batch, void *ctx)
 {
   const Derivative   *derivative = (const Derivative *)ctx;
@@ -123,6 +127,8 @@ PetscErrorCode SecondDerivativeLevels(const Batch *batch, void *ctx)
     const int source = level == 1 ? INPUT : SUM;
 
     PetscCall(HaloFill(&derivative->halo, batch, source));
+    if (level == derivative->order && KeepsMass(derivative))
+      ApplyStencil(batch, derivative->mass.ofSource, source, NO_ARRAY, OF_SOURCE);
     for (int t = 0; t < batch->tiles; t++)
       kernels->forward(rule, BatchRows(batch, t), BatchArray(batch, t, source),
                        BatchArray(batch, t, SUM), carry->out[LOW] + t, carry->out[HIGH] + t);
@@ -137,5 +143,8 @@ PetscErrorCode SecondDerivativeLevels(const Batch *batch, void *ctx)
                         level < derivative->order ? BatchArray(batch, t, INPUT) : NULL,
                         BatchArray(batch, t, SUM));
   }
+  if (!KeepsMass(derivative)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(HaloFill(&derivative->halo, batch, SUM));
+  ApplyStencil(batch, derivative->mass.ofLevel, SUM, OF_SOURCE, SUM);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

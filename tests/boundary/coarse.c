@@ -1,6 +1,8 @@
 /* Short steps on coarse grids: the error against that of fourth-order compact differences, how it
    settles as dt falls, and round-off in the boundary's jets. */
+#include "functions.h"
 #include "linear.h"
+#include <float.h>
 
 enum {
   CELLS = 24,
@@ -68,6 +70,64 @@ static PetscErrorCode CheckSettles(bool wave)
   PetscFunctionReturn(0);
 }
 
+/* Round-off that a wall puts in a wave's rate shows only later, so ordinary steps follow. The
+   data's second derivative from samples has half the digits at best. */
+static PetscErrorCode CheckShortSteps(bool wave, const char sides[])
+{
+  double plain = 0, worst = 0, error = 0;
+
+  PetscFunctionBeginUser;
+  for (int digits = 3; digits <= 14; digits++) {
+    Linear problem = Mode(wave, sides, 48);
+    Run    run;
+
+    PetscCall(LinearCreate(&problem, &run));
+    PetscCall(RunSteps(&run, 0.02, 5));
+    PetscCall(RunSteps(&run, pow(10, -digits), 10));
+    PetscCall(RunSteps(&run, 0.02, 5));
+    PetscCall(RunError(&run, LinearSolution, &problem, &error, NULL));
+    PetscCall(RunDestroy(&run));
+    if (digits == 3) plain = error;
+    if (!(error <= worst)) worst = error;
+  }
+  CHECK(worst < 2 * plain + sqrt(DBL_EPSILON),
+        "%s, %s: error %.1e after steps down to 1e-14, and %.1e after 1e-3", wave ? "wave" : "heat",
+        sides, worst, plain);
+  PetscFunctionReturn(0);
+}
+
+static double Cosine(double x, double y, double t)
+{
+  (void)y, (void)t;
+  return cos(2 * PETSC_PI * CELLS / 6 * x);
+}
+
+/* Insulated walls are mirrors for a source in u too, so the error is that of a periodic line. */
+static PetscErrorCode CheckMirrors(bool wave)
+{
+  double error[2];
+
+  PetscFunctionBeginUser;
+  for (int walls = 0; walls < 2; walls++) {
+    Linear   problem = Mode(wave, walls ? "NN" : "PP", 6);
+    OfPoint *cosine = Cosine;
+    Run      run;
+
+    problem.reaction = -0.5;
+    PetscCall(LinearCreate(&problem, &run));
+    if (walls) PetscCall(MoltSetBoundary(run.molt, 0, MOLT_SIDE_ALL, MOLT_BC_NEUMANN, NULL, NULL));
+    PetscCall(MoltProjectFunction(run.molt, MOLT_ALL_FIELDS, 0, CallOfPoint, &cosine, run.u));
+    PetscCall(RunSteps(&run, 0.02, 50));
+    PetscCall(VecStrideMax(run.u, 0, NULL, &error[walls]));
+    error[walls] -= wave ? cos(sqrt(1.5)) + sin(sqrt(1.5)) / sqrt(1.5) : exp(-1.5);
+    PetscCall(RunDestroy(&run));
+  }
+  CHECK(fabs(error[1] - error[0]) < 1e-12 && fabs(error[1]) < 5e-4,
+        "%s with a source: error %.3e between walls, and %.3e without", wave ? "wave" : "heat",
+        error[1], error[0]);
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode RunTests(void)
 {
   const char *const sides[] = {"PP", "DD", "NN", "RR", "DNRD"};
@@ -76,6 +136,9 @@ PetscErrorCode RunTests(void)
   for (int wave = 0; wave < 2; wave++) {
     for (int s = 0; s < COUNT(sides); s++) PetscCall(CheckResolutions(wave, sides[s]));
     PetscCall(CheckSettles(wave));
+    PetscCall(CheckShortSteps(wave, "DD"));
+    PetscCall(CheckShortSteps(wave, "NR"));
+    PetscCall(CheckMirrors(wave));
   }
   PetscFunctionReturn(0);
 }

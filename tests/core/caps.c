@@ -38,7 +38,7 @@ static PetscErrorCode RateError(MoltTerm term, int k, double *alphaH, double *er
   const double wavenumber = 2 * PETSC_PI;
   Equation     equation = {{1, {points}, .sides = "P"},
                            Sine,
-                           .speed = flows / wavenumber,
+                           .speed = flows ? 1 / wavenumber : 1e-14,
                            .q = !flows / PetscSqr(wavenumber)};
   OfPoint     *minusRate = flows ? Cosine : Sine;
   double       alpha;
@@ -90,7 +90,8 @@ static PetscErrorCode CheckFirstDerivative(int k)
   PetscFunctionReturn(0);
 }
 
-/* On a non-uniform line the error of u_xx rises again, in proportion to alpha. */
+/* On a non-uniform line the error of u_xx rises again, in proportion to alpha. A slight flow leaves
+   the quintic rule plain, as a Dirichlet end does. */
 static PetscErrorCode CheckSecondDerivative(int k)
 {
   double cap, error[3];

@@ -14,8 +14,7 @@ static bool IsPeriodic(Layout layout, int axis)
   return SideType(layout, 2 * axis) == MOLT_BC_PERIODIC;
 }
 
-/* In [0, 1]. */
-static double Position(Layout layout, int axis, PetscInt i)
+double GridPosition(Layout layout, int axis, PetscInt i)
 {
   const int    cells = layout.points[axis] - !IsPeriodic(layout, axis);
   const double s = (double)i / cells, rate = log(layout.spacing == STRETCHED ? 4 : 100);
@@ -56,7 +55,7 @@ static PetscErrorCode SetCoordinates(Layout layout, DM da)
   for (PetscInt point = 0; point < count[0] * count[1] * count[2]; point++)
     for (PetscInt d = 0, rest = point; d < layout.dim; rest /= count[d++])
       x[point * layout.dim + d] =
-          layout.low + length * Position(layout, (int)d, first[d] + rest % count[d]);
+          layout.low + length * GridPosition(layout, (int)d, first[d] + rest % count[d]);
   PetscCall(VecRestoreArray(coordinates, &x));
   if (layout.spacing != UNIFORM) PetscCall(DMSetPeriodicity(da, periods, starts, periods));
   PetscFunctionReturn(0);
@@ -210,7 +209,7 @@ PetscErrorCode RunIntegral(Run *run, double *integral)
   PetscCall(VecGetArrayRead(run->u, &u));
   for (int i = 0; i < points - !IsPeriodic(layout, 0); i++)
     *integral += (u[i] + u[(i + 1) % points]) / 2 * (layout.high - layout.low) *
-                 (Position(layout, 0, i + 1) - Position(layout, 0, i));
+                 (GridPosition(layout, 0, i + 1) - GridPosition(layout, 0, i));
   PetscCall(VecRestoreArrayRead(run->u, &u));
   PetscFunctionReturn(0);
 }

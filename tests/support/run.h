@@ -42,6 +42,9 @@ PetscErrorCode SetIntegrator(TS ts, const char name[]);
 
 MoltBoundaryType SideType(Layout layout, int side);
 
+/* Point i of an axis, as a share of its length. The layout is a run's. */
+double GridPosition(Layout layout, int axis, PetscInt i);
+
 /* Seeded noise in [-1, 1] that does not depend on the ranks. */
 PetscErrorCode SetNoise(DM da, Vec u);
 

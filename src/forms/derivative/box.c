@@ -64,8 +64,10 @@ static PetscErrorCode SetUpAxis(Box *box, int d)
       if (equation->structure.upwind[operand][d][from])
         PetscCall(DerivativeCreateFirst(box->grid, d, from, ChooseQuadrature(box, operand, d),
                                         &box->first[operand][d][from]));
-  if (equation->structure.laplacian)
+  if (equation->structure.laplacian) {
     PetscCall(DerivativeCreate(box->grid, d, MOLT_OPERATOR_DXX, &box->second[d]));
+    box->second[d]->besideFlow = HasDerivative(equation, FIRST, d);
+  }
   if (box->grid->axis[d].line.periodic || !(box->second[d] || HasDerivative(equation, FIRST, d)))
     PetscFunctionReturn(PETSC_SUCCESS);
   for (int end = LOW; end <= HIGH; end++) PetscCall(WallCreate(box, 2 * d + end));
@@ -201,6 +203,7 @@ static PetscErrorCode BeginField(Box *box, const Stage *stage, const double stat
 static PetscErrorCode Begin(Scheme *scheme, const Stage *stage, const double state[])
 {
   PetscFunctionBegin;
+  PetscCall(FindMirrors(BoxOf(scheme, 0), stage->step, state, scheme->batch));
   for (PetscInt f = 0; f < scheme->problem->dof; f++)
     PetscCall(BeginField(BoxOf(scheme, f), stage, state));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -291,6 +294,28 @@ static PetscErrorCode Evaluate(Scheme *scheme, const Stage *stage, const double 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* So that a cut to a range keeps the mass of line/mass.h, as the kernels do. It needs positive
+   weights. */
+static void Capacities(const Scheme *scheme, double volumes[])
+{
+  const Grid *grid = scheme->grid;
+
+  for (PetscInt f = 0; f < grid->dof; f++)
+    for (int d = 0; d < grid->dim; d++) {
+      const Axis       *axis = &grid->axis[d];
+      const Derivative *second = BoxOf(scheme, f)->second[d];
+
+      if (!second || !second->mass.positive) continue;
+      const double *weight = second->mass.weight + 1;
+      for (PetscInt i = 0; i < grid->points; i++) {
+        const PetscInt row = AxisRowOf(axis, i);
+
+        volumes[(ptrdiff_t)i * grid->dof + f] *=
+            weight[row] / LineWidth(&axis->line, axis->first + row);
+      }
+    }
+}
+
 static PetscErrorCode ViewSide(const Scheme *scheme, PetscInt field, int side, char text[],
                                size_t size)
 {
@@ -304,4 +329,5 @@ const FormType boxForm = {.create = Create,
                           .begin = Begin,
                           .evaluate = Evaluate,
                           .judge = Judge,
+                          .capacities = Capacities,
                           .viewSide = ViewSide};

@@ -16,6 +16,7 @@ typedef struct {
   Derivative     *first[OPERANDS][AXES][2]; /* by the end that the flow comes from */
   Derivative     *second[AXES];
   Wall           *wall[SIDES];
+  unsigned        mirrors; /* a bit for each side that is one in this step */
   double         *scratch; /* [JET][line], for one wall at a time */
   bool            tooLong; /* the step, for a Robin side that feeds the solution */
 } Box;

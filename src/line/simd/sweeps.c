@@ -79,9 +79,9 @@ static void Finish(const OneSidedRule *rule, SweepArrays arrays)
 }
 
 /* w is centred on the point. */
-SPECIALISED Vector Source(const TwoSidedRow *c, const Vector *w)
+SPECIALISED Vector Weigh(const CentredStencil weights, const Vector *w)
 {
-  const double *stencil = c->stencil + GHOSTS;
+  const double *stencil = weights + GHOSTS;
 
   return stencil[-3] * w[-3] + stencil[-2] * w[-2] + stencil[-1] * w[-1] + stencil[0] * w[0] +
          stencil[1] * w[1] + stencil[2] * w[2] + stencil[3] * w[3];
@@ -106,7 +106,7 @@ SPECIALISED void ForwardGroup(const TwoSidedRule *rule, PetscInt rows, const Row
       const Vector *w = window[v] + GHOSTS;
 
       Slide(WIDTH, window[v], AT(in + i + GHOSTS, first + v));
-      const Vector m = Source(&c, w);
+      const Vector m = Weigh(c.stencil, w);
       t[v] = m + c.carry * t[v];
       low[v] += share * m;
       if (keep) AT(out + i, first + v) = t[v] + (w[0] - c.decay * w[1]);
@@ -159,6 +159,26 @@ static void Backward(const TwoSidedRule *rule, PetscInt rows, const Row *fromLow
   else BackwardRows(rule, rows, fromLow, last, NULL, level);
 }
 
+static void ApplyStencil(PetscInt rows, CentredStencil stencil[], const Row *in, const Row *addend,
+                         Row *out)
+{
+  for (int first = 0; first < VECTORS; first += GROUP) {
+    Vector window[GROUP][WIDTH];
+
+    FOR_EACH_IN_GROUP (v)
+      for (int j = 0; j < WIDTH; j++)
+        window[v][j] = AT(in + PetscMax(j - 1, 0) - GHOSTS, first + v);
+    for (PetscInt i = 0; i < rows; i++)
+      FOR_EACH_IN_GROUP (v) {
+        Slide(WIDTH, window[v], AT(in + i + GHOSTS, first + v));
+        Vector sum = Weigh(stencil[i], window[v] + GHOSTS);
+
+        if (addend) sum += AT(addend + i, first + v);
+        AT(out + i, first + v) = sum;
+      }
+  }
+}
+
 static void Combine(int outputs, const double weights[][STENCIL], const Row *rows, ptrdiff_t stride,
                     Row *out)
 {
@@ -186,5 +206,6 @@ const SweepKernels        FOR_THIS_ISA(sweeps) = {.sweep = Sweep,
                                                   .finish = Finish,
                                                   .forward = Forward,
                                                   .backward = Backward,
+                                                  .applyStencil = ApplyStencil,
                                                   .combine = Combine,
                                                   .copy = Copy};

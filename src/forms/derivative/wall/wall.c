@@ -135,6 +135,8 @@ static Closure ChooseSecond(Wall *wall, bool constant)
   const double widths = KernelWidths(wall);
   Conditions  *conditions = &wall->conditions;
 
+  if (!constant && wall->box->mirrors >> (2 * wall->side->direction + wall->side->end) & 1)
+    return FROM_CONDITIONS;
   if (IsWave(wall->box->equation)) {
     if (constant) conditions->count = 1 + PetscMin(order, 2 + IsAsInPaper(wall));
     else Lump(conditions, 2);

@@ -98,6 +98,12 @@ PetscErrorCode ChooseWallStepping(const Wall *wall, const Step *step);
    Where g is smooth, this takes the conditions' time terms from a polynomial of degree 9. */
 PetscErrorCode RefineWaveConditions(const Wall *wall, const Step *step);
 
+/* ---- mirror.c ---- */
+
+/* Sets the mirrors of every field's box. scratch holds all fields at a batch of points. Collective.
+ */
+PetscErrorCode FindMirrors(Box boxes[], const Step *step, const double state[], double scratch[]);
+
 /* ---- pull.c ---- */
 
 PetscErrorCode PlanPull(Wall *wall);
