@@ -7,9 +7,9 @@ static const double mostGrowth = 10;
 /* Round-off in a time that has been reached, and in the last step to one. */
 static const double reached = 1e-12, lastStep = 1e-9;
 
-/* A step is taken again if a driven flow has come to exceed the CFL number by this factor; or by
-   the second, if its speed follows u, whose stages overshoot. */
-static const double outrun = 1.15, outrunByStages = 2;
+/* A step is taken again if a driven flow has come to exceed the CFL number by a factor. That is
+   larger for a speed that follows u or its gradient, whose stages overshoot. */
+static const double outrun = 1.15, outrunByValues = 2, outrunBySlopes = 4;
 
 bool HasReached(double time, double stop)
 {
@@ -52,16 +52,25 @@ static bool IsDriven(const Scheme *scheme)
   return false;
 }
 
+/* A Hamiltonian may depend on t without saying so. */
+static double MostOutrun(const Scheme *scheme)
+{
+  double most = IsDriven(scheme) ? outrun : INFINITY;
+
+  for (PetscInt f = 0; f < scheme->problem->dof; f++) {
+    if (scheme->equations[f].structure.speedFromGradient) return outrunBySlopes;
+    if (scheme->equations[f].structure.speedFromState) most = fmax(most, outrunByValues);
+  }
+  return most;
+}
+
 double StepForRisenSpeed(const Watch *watch, double dt)
 {
   const Planner *planner = watch->molt->planner;
   const double   cfl = watch->molt->problem.settings.cfl;
-  double         most = outrun;
 
-  for (PetscInt f = 0; f < watch->molt->problem.dof; f++)
-    if (planner->scheme.equations[f].structure.speedFromState) most = outrunByStages;
-  if (cfl == 0 || watch->inTrial || !IsDriven(&planner->scheme) ||
-      planner->crossingRate * dt <= most * cfl)
+  if (cfl == 0 || watch->inTrial ||
+      planner->crossingRate * dt <= MostOutrun(&planner->scheme) * cfl)
     return 0;
   return fmax(cfl / planner->crossingRate, dt / mostGrowth);
 }
