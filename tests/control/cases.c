@@ -291,6 +291,7 @@ static PetscErrorCode SetTerms(const Case *c, Molt molt)
   if (c->kind == LAYERS) PetscCall(MoltSetCapacity(molt, 0, Heaviness, ctx));
   if (c->kind == DRIFT) PetscCall(MoltSetDrift(molt, 0, 0, Coefficient, MOLT_DEPENDS_ON_X, ctx));
   if (c->kind == STIFF_SOURCE) PetscCall(MoltSetForm(molt, MOLT_FORM_RESIDUAL));
+  if (c->stencilOrder) PetscCall(MoltSetStencilOrder(molt, c->stencilOrder));
   if (c->roughness != FREE) PetscCall(MoltSetForcing(molt, 0, Forcing, ctx));
   PetscFunctionReturn(0);
 }

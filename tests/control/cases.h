@@ -42,7 +42,8 @@ typedef struct {
   char      sides[8], name[96];
   double    length, duration, size, offset;
   double    q, v, rate, k[2], omega, decay, phase;
-  double    events[2]; /* the times of the data's jumps and kinks, or 0 */
+  int       stencilOrder; /* if it is to take the residual form in any case */
+  double    events[2];    /* the times of the data's jumps and kinks, or 0 */
 } Case;
 
 void MakeCase(int seed, Case *c);

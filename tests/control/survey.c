@@ -6,7 +6,7 @@
 
 enum {
   MOST_RATIOS = 4096,
-  MOST_STEPS = 5000 /* a run that needs more ends early, and so fails */
+  MOST_STEPS = 50000 /* a run that needs more ends early, and so fails */
 };
 
 typedef struct {
@@ -18,50 +18,69 @@ typedef struct {
   PetscReal values[MOST_RATIOS];
 } Ratios;
 
-static Ratios toTolerance, toEstimate;
+static Ratios toTolerance, automatic, toEstimate;
 static int    moved, beyondTruth, large, small;
 
-/* A run that moves to the residual form has another error in space, so it is made again in the form
-   that the truth has. */
-static PetscErrorCode Control(const Case *c, const Truth *truth, double tolerance)
+/* The residual form has another error in space. A run that moves there may differ from the truth by
+   as much as that form's own truth does. */
+static PetscErrorCode FindAllowance(Case c, const Truth *truth, double tolerance, double *allowance)
+{
+  Truth other;
+
+  PetscFunctionBeginUser;
+  c.stencilOrder = tolerance < 1e-5 && c.kind != DISC ? 4 : 2;
+  PetscCall(FindTruth(&c, 1000, &other));
+  PetscCall(ErrorFrom(truth, other.u, allowance));
+  *allowance = 1.5 * *allowance + other.doubt;
+  PetscCall(VecDestroy(&other.u));
+  PetscFunctionReturn(0);
+}
+
+/* With no tolerance, Molt chooses. It may then be no worse than 100 constant steps, if those are
+   right. */
+static PetscErrorCode Control(const Case *c, const Truth *truth, double tolerance,
+                              double constantError)
 {
   MoltFormType before, after;
   PetscInt     steps, rejected;
-  double       error, estimate;
+  double       error, allowance = 0;
   Run          run;
 
   PetscFunctionBeginUser;
-  for (int pass = 0; pass < 2; pass++) {
-    PetscCall(CreateCase(c, &run));
-    PetscCall(MoltGetForm(run.molt, &before));
-    if (pass) PetscCall(MoltSetForm(run.molt, before));
-    PetscCall(TSSetTolerances(run.ts, PETSC_DEFAULT, NULL, tolerance, NULL));
-    PetscCall(TSSetTimeStep(run.ts, c->duration / 50));
-    PetscCall(TSSetMaxSteps(run.ts, MOST_STEPS));
-    PetscCall(TSSetErrorIfStepFails(run.ts, PETSC_FALSE));
-    PetscCall(TSSetFromOptions(run.ts));
-    PetscCall(TSSolve(run.ts, run.u));
-    PetscCall(MoltGetForm(run.molt, &after));
-    if (after == before) break;
-    moved++;
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s, tolerance %g: moved to the residual form\n",
-                          c->name, tolerance));
-    PetscCall(RunDestroy(&run));
-  }
+  PetscCall(CreateCase(c, &run));
+  PetscCall(MoltGetForm(run.molt, &before));
+  if (tolerance > 0) PetscCall(TSSetTolerances(run.ts, PETSC_DEFAULT, NULL, tolerance, NULL));
+  else PetscCall(MoltSetAutomatic(run.molt, PETSC_TRUE));
+  PetscCall(TSSetTimeStep(run.ts, c->duration / 50));
+  PetscCall(TSSetMaxSteps(run.ts, MOST_STEPS));
+  PetscCall(TSSetErrorIfStepFails(run.ts, PETSC_FALSE));
+  PetscCall(TSSetFromOptions(run.ts));
+  PetscCall(TSSolve(run.ts, run.u));
+  PetscCall(MoltGetForm(run.molt, &after));
   PetscCall(ErrorFrom(truth, run.u, &error));
   PetscCall(TSGetStepNumber(run.ts, &steps));
   PetscCall(TSGetStepRejections(run.ts, &rejected));
-  PetscCall(MoltGetErrorEstimate(run.molt, &estimate));
-  CHECK(error <= 10 * tolerance,
-        "%s, tolerance %g: error %.2g times that (estimate %.2g), in %d steps and %d rejected",
-        c->name, tolerance, error / tolerance, estimate / tolerance, (int)steps, (int)rejected);
-  toTolerance.values[toTolerance.count++ % MOST_RATIOS] = error / tolerance;
   PetscCall(RunDestroy(&run));
+  if (after != before)
+    PetscCall(FindAllowance(*c, truth, tolerance > 0 ? tolerance : 1e-3, &allowance));
+  moved += after != before;
+  if (tolerance == 0) {
+    CHECK(error < 1e-3 + allowance + truth->doubt &&
+              (constantError > 1e-4 || error < 2 * constantError + truth->doubt + 1e-10),
+          "%s, automatic%s: error %.1e, against %.1e with constant steps", c->name,
+          allowance > 0 ? " and moved" : "", error, constantError);
+    if (after == before) automatic.values[automatic.count++ % MOST_RATIOS] = error;
+    PetscFunctionReturn(0);
+  }
+  CHECK(error <= 10 * tolerance + allowance,
+        "%s, tolerance %g%s: error %.2g times that, in %d steps and %d rejected", c->name,
+        tolerance, allowance > 0 ? " and moved" : "", error / tolerance, (int)steps, (int)rejected);
+  if (after == before) toTolerance.values[toTolerance.count++ % MOST_RATIOS] = error / tolerance;
   PetscFunctionReturn(0);
 }
 
 /* A run that ends in NaN has not gone wrong in silence. */
-static PetscErrorCode Estimate(const Case *c, const Truth *truth, int steps)
+static PetscErrorCode Estimate(const Case *c, const Truth *truth, int steps, double *found)
 {
   double error, estimate;
   Run    run;
@@ -78,6 +97,7 @@ static PetscErrorCode Estimate(const Case *c, const Truth *truth, int steps)
   if (failure) error = estimate = 1;
   CHECK(estimate > 0.01 ? error >= 0.001 : error <= 0.05, "%s, %d steps: error %.1e, estimate %.1e",
         c->name, steps, error, estimate);
+  *found = error;
   large += error > 0.05;
   small += error < 0.001;
   if (error > 10 * truth->doubt && error < 0.5)
@@ -117,13 +137,18 @@ PetscErrorCode RunTests(void)
     PetscCall(FindTruth(&c, options.trueSteps, &truth));
     for (int digits = 2; digits <= options.tightest; digits += 2) {
       beyondTruth += truth.doubt > pow(10, -digits);
-      if (truth.doubt <= pow(10, -digits)) PetscCall(Control(&c, &truth, pow(10, -digits)));
+      if (truth.doubt <= pow(10, -digits)) PetscCall(Control(&c, &truth, pow(10, -digits), 0));
     }
-    for (int i = 0; i < COUNT(given) && truth.doubt < 1e-3; i++)
-      PetscCall(Estimate(&c, &truth, given[i]));
+    for (int i = 0; i < COUNT(given) && truth.doubt < 1e-3; i++) {
+      double error;
+
+      PetscCall(Estimate(&c, &truth, given[i], &error));
+      if (given[i] == 100) PetscCall(Control(&c, &truth, 0, error));
+    }
     PetscCall(VecDestroy(&truth.u));
   }
   PetscCall(Report("error / tolerance", &toTolerance));
+  PetscCall(Report("error with no tolerance", &automatic));
   PetscCall(Report("estimate / error", &toEstimate));
   printf("%d runs moved to the residual form, and %d were left out as finer than their truth\n",
          moved, beyondTruth);

@@ -78,7 +78,7 @@ PetscErrorCode FindTruth(const Case *c, PetscInt steps, Truth *truth)
   PetscCall(TakeShortSteps(c, steps / 2, &rougher));
   PetscCall(ErrorFrom(truth, rougher.u, &truth->doubt));
   PetscCall(VecDestroy(&rougher.u));
-  if (c->roughness != SMOOTH) PetscFunctionReturn(0);
+  if (c->roughness != SMOOTH || c->stencilOrder) PetscFunctionReturn(0);
   PetscCall(CreateCase(c, &run));
   PetscCall(MoltProjectFunction(run.molt, 0, c->duration, CaseSolution, (void *)c, run.u));
   PetscCall(ErrorFrom(truth, run.u, &error));

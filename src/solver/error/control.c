@@ -198,8 +198,11 @@ static PetscErrorCode StopAtShortest(Watch *watch, const Pair *pair)
         pair->time));
   else
     PetscCall(Stop(watch,
-                   "The solution changes too fast for any step at time %g: it may blow up there",
-                   pair->time));
+                   "The solution changes too fast for any step at time %g: it may blow up there%s",
+                   pair->time,
+                   HasPointwiseTerms(watch->molt->planner->scheme.equations)
+                       ? ". If it should keep to a range, give that with -bounds"
+                       : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

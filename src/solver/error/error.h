@@ -92,7 +92,8 @@ PetscErrorCode ShortenForData(Watch *watch);
 
 /* ---- foresight.c: collective ---- */
 
-/* After a pair is rejected, looks at the range that a solution born in it will have. */
+/* After a pair is rejected, and with the gauge still on it, looks at the range that the solution
+   will have. */
 PetscErrorCode Foresee(Watch *watch, Pair pair);
 
 /* ---- fallback.c: collective ---- */

@@ -6,6 +6,20 @@
    in a step, and the search goes on while it grows faster than t^2. */
 static const double negligibleRange = 1e-5, dwarfs = 2, stillRising = 4.5;
 
+/* A pair that is right to this share of its range shows that half of that range will be reached. */
+static const double roughlyRight = 0.25;
+
+static void TrustRange(Planner *planner)
+{
+  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
+    const Range  values = planner->gauge.extents[f].range;
+    const double range = values.most - values.least;
+
+    if (planner->gauge.gaps[f].most < roughlyRight * range)
+      planner->fields[f].foreseen = fmax(planner->fields[f].foreseen, range / 2);
+  }
+}
+
 /* Whether a field's change in the pair dwarfs all that it has done before. */
 static PetscErrorCode IsNewborn(Watch *watch, bool *newborn)
 {
@@ -81,6 +95,7 @@ PetscErrorCode Foresee(Watch *watch, Pair pair)
   bool         proceeds;
 
   PetscFunctionBegin;
+  TrustRange(planner);
   PetscCall(IsNewborn(watch, &proceeds));
   if (!proceeds || !planner->scan.data) PetscFunctionReturn(PETSC_SUCCESS);
   if (looksFurther) {
