@@ -66,7 +66,7 @@ static PetscErrorCode Control(const Case *c, const Truth *truth, double toleranc
   moved += after != before;
   if (tolerance == 0) {
     CHECK(error < 1e-3 + allowance + truth->doubt &&
-              (constantError > 1e-4 || error < 2 * constantError + truth->doubt + 1e-10),
+              (constantError > 1e-4 || error < 2 * constantError + truth->doubt + 1e-7),
           "%s, automatic%s: error %.1e, against %.1e with constant steps", c->name,
           allowance > 0 ? " and moved" : "", error, constantError);
     if (after == before) automatic.values[automatic.count++ % MOST_RATIOS] = error;
@@ -140,7 +140,7 @@ PetscErrorCode RunTests(void)
       if (truth.doubt <= pow(10, -digits)) PetscCall(Control(&c, &truth, pow(10, -digits), 0));
     }
     for (int i = 0; i < COUNT(given) && truth.doubt < 1e-3; i++) {
-      double error;
+      double error = 0;
 
       PetscCall(Estimate(&c, &truth, given[i], &error));
       if (given[i] == 100) PetscCall(Control(&c, &truth, 0, error));

@@ -26,6 +26,10 @@ static const double spreading = 2, spreadingOfMiss = 1;
 /* A multistep method estimates the error of the order below its own, of which it has this share. */
 static const double ofLowerOrder = 0.25;
 
+/* A wave's rate shows an error in phase while u is at its peak. Its rough errors show in u anyway,
+   so only this share of its mean error counts. */
+static const double ofRate = 0.5;
+
 /* One check. */
 typedef struct {
   double       time, dt;
@@ -103,12 +107,12 @@ static void AddSinceLast(FieldCheck *own, const Fading *fading, int steps, doubl
   own->age = older > 0 ? (own->age + crossed) * older / own->fading : 0;
 }
 
-/* What a missed datum has put in or left out spreads, but stays until it can leave. */
-static void KeepMissed(const Checks *checks, const Check *check, Gap gap, double left,
-                       FieldCheck *own)
+/* What a missed datum has put in or left out stays until it can leave. Diffusion spreads it, and a
+   Dirichlet wall takes its own back. */
+static double MissedAmount(const Equation *equation, const Datum *missed, Gap gap)
 {
-  own->lasting = (own->lasting + checks->uncheckedMisses * own->missed) * left;
-  if (check->missed) own->lasting += own->missed = check->missed->pins ? 0 : gap.bias;
+  if (!equation->structure.laplacian) return gap.most / 2;
+  return missed->pins ? 0 : gap.bias;
 }
 
 static PetscErrorCode Accumulate(Watch *watch, const Check *check, SourceRates sources,
@@ -122,25 +126,30 @@ static PetscErrorCode Accumulate(Watch *watch, const Check *check, SourceRates s
 
   PetscFunctionBegin;
   PetscCall(FindFlushing(scheme, &flushing));
-  const double kept = KeptByStep(&planner->gauge, measured, flushing + sources.damping, check->dt);
-  const double power = checks->wasMiss ? spreadingOfMiss : spreading;
-  const Fading fading = {.kept = kept,
-                         .rise = pow(checks->kept, -1 / power) - 1,
-                         .power = power,
-                         .flushing = flushing * elapsed / checks->since};
+  const Equation *first = scheme->equations;
+  const bool      isPlain = scheme->grid->dof == 1 && !HasFlow(first) && !HasPointwiseTerms(first);
+  const double    least = flushing + sources.damping + (isPlain ? SlowestDiffusion(first) : 0);
+  const double    kept = KeptByStep(&planner->gauge, measured, least, check->dt);
+  const double    power = checks->wasMiss ? spreadingOfMiss : spreading;
+  const Fading    fading = {.kept = kept,
+                            .rise = pow(checks->kept, -1 / power) - 1,
+                            .power = power,
+                            .flushing = flushing * elapsed / checks->since};
   for (PetscInt f = 0; f < scheme->grid->dof; f++) {
     FieldCheck  *own = &planner->checked[f];
     const Gap    gap = planner->gauge.gaps[f];
     const bool   isRate = scheme->equations[f].rateOf != NO_FIELD;
-    const double local = isRate ? !check->missed * gap.mean
+    const double local = isRate ? !check->missed * ofRate * gap.mean
                                 : fmax(fmax(gap.most, gap.mean), planner->slack[f].unsolved);
     const double slowest = SlowestDiffusion(&scheme->equations[f]) + flushing + sources.damping;
 
     if (!checks->count) *own = (FieldCheck){0};
     AddSinceLast(own, &fading, checks->since,
                  SumSinceLast(checks, check, &fading, own->local, local));
-    if (!isRate)
-      KeepMissed(checks, check, gap, exp(-slowest * elapsed - pow(flushing * elapsed, 4)), own);
+    own->lasting += checks->uncheckedMisses * own->missed;
+    own->lasting *= exp(-slowest * elapsed - pow(flushing * elapsed, 4));
+    if (check->missed && !isRate)
+      own->lasting += own->missed = MissedAmount(&scheme->equations[f], check->missed, gap);
     if (!check->missed) own->local = local;
     planner->fields[f].error = fmax(own->fading, own->lasting);
   }

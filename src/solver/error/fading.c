@@ -68,17 +68,25 @@ double KeptByStep(const Gauge *gauge, double measured, double rate, double dt)
   return fmin(fmin(kept, exp(-rate * dt)), gauge->atFront ? keptAtFront : 1);
 }
 
-/* That mode is a quarter wave for each end that lets u out. */
+/* Of a quarter wave: all of it for a Dirichlet end, and Bi / (Bi + 2) for a Robin one. */
+static double Openness(const Boundary *boundary, double length)
+{
+  const double biot = fmax(0, RobinRatio(boundary) * length);
+
+  return IsDirichletCondition(boundary) ? 1 : biot / (biot + 2);
+}
+
+/* That mode has a quarter wave for each end that lets u out. */
 double SlowestDiffusion(const Equation *equation)
 {
   double rate = 0;
 
   for (int d = 0; d < equation->grid->dim && !IsWave(equation); d++) {
     const Boundary *ends = &equation->field->boundary[2 * d];
-    const int       open = LetsOut(&ends[LOW]) + LetsOut(&ends[HIGH]);
+    const double    length = equation->grid->axis[d].line.length;
+    const double    open = Openness(&ends[LOW], length) + Openness(&ends[HIGH], length);
 
-    rate += TotalDiffusivity(equation) *
-            PetscSqr(open * PETSC_PI / 2 / equation->grid->axis[d].line.length);
+    rate += equation->structure.diffusivity * PetscSqr(open * PETSC_PI / 2 / length);
   }
   return rate;
 }

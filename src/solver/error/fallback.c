@@ -7,7 +7,7 @@
 static const double stalledChange = 0.1, limitingError = 0.03, growing = 1.5;
 
 /* The move is worth its lower order after so many such steps, if so many remain. */
-static const double leastStalled = 10, leastRemaining = 200;
+static const double leastStalled = 10, leastRemaining = 500;
 
 /* Below this tolerance the second-order stencil would be the larger error. */
 static const double fourthOrderBelow = 1e-5;

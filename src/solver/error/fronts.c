@@ -2,12 +2,12 @@
    values there at any dt. That doubt is the grid's, and no error in time. */
 #include "solver/error/gauge.h"
 
-/* The doubt, over the roughness. */
-static const double doubt = 1;
-
 /* A front rises by this share of the range from one node to the next, and is as sharp as a wave of
    15 points. */
 static const double leastRise = 0.05, leastSharpness = 0.15;
+
+/* A Hamiltonian's fronts are kinks, which leave no doubt. One has this share of the mean slope. */
+static const double leastKink = 0.5;
 
 enum {
   WIDTH = 5
@@ -39,13 +39,11 @@ static Slope SlopeAt(const Gauge *gauge, PetscInt point, int d)
   return (Slope){rise, third > 0 ? third / (rise + third) : 0};
 }
 
-/* Only a nonlinear flow or diffusion keeps a front as narrow as the grid. A Hamiltonian keeps
-   only kinks. */
+/* Only a nonlinear flow or diffusion keeps a front as narrow as the grid. */
 static bool SharpensFronts(const Equation *equation)
 {
   const Structure *structure = &equation->structure;
-  bool             sharpens =
-      (structure->speedFromState && !structure->speedFromGradient) || structure->potential.function;
+  bool             sharpens = structure->speedFromState || structure->potential.function;
 
   for (int d = 0; d < equation->grid->dim; d++) {
     if (equation->grid->axis[d].line.count < WIDTH) return false;
@@ -54,9 +52,12 @@ static bool SharpensFronts(const Equation *equation)
   return sharpens && !equation->problem->levelSet.function;
 }
 
-/* The roughness is d1 sharpness^3: of the size of a jump, and of order h^7 where u is smooth. */
-static PetscErrorCode Forgive(Gauge *gauge, View u, View other, Range range, Gap *gap)
+/* The doubt is the roughness, d1 sharpness^3: of the size of a jump, and of order h^7 where u is
+ * smooth. */
+static PetscErrorCode Forgive(Gauge *gauge, PetscInt field, View u, View other, Gap *gap)
 {
+  const Range range = gauge->extents[field].range;
+  const bool  hasKinks = gauge->scheme->equations[field].structure.speedFromGradient;
   const Grid *grid = gauge->scheme->grid;
   double      found[2] = {0, 0}; /* the greatest error, and the greatest rise that is sharp */
 
@@ -77,11 +78,13 @@ static PetscErrorCode Forgive(Gauge *gauge, View u, View other, Range range, Gap
     }
     found[0] =
         PetscMax(found[0], fabs(u.values[point * u.stride] - other.values[point * other.stride]) -
-                               doubt * roughness);
+                               !hasKinks * roughness);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_DOUBLE, MPI_MAX, grid->comm));
   gap->most = found[0];
-  gauge->atFront |= found[1] > leastRise * (range.most - range.least);
+  gauge->atFront |=
+      found[1] > (hasKinks ? leastKink / (double)grid->axis[0].line.count : leastRise) *
+                     (range.most - range.least);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,8 +100,8 @@ PetscErrorCode MeasureErrors(Gauge *gauge, Vec u, Vec other, Gap gaps[])
   PetscCall(VecGetArrayRead(other, &others));
   for (PetscInt f = 0; f < grid->dof; f++)
     if (SharpensFronts(&gauge->scheme->equations[f]) && isfinite(gaps[f].most))
-      PetscCall(Forgive(gauge, FieldView(grid, values, f), FieldView(grid, others, f),
-                        gauge->extents[f].range, &gaps[f]));
+      PetscCall(
+          Forgive(gauge, f, FieldView(grid, values, f), FieldView(grid, others, f), &gaps[f]));
   PetscCall(VecRestoreArrayRead(other, &others));
   PetscCall(VecRestoreArrayRead(u, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
