@@ -48,7 +48,7 @@ static void ListRuns(const Axis *axis, int sender, int receiver, HaloRun runs[],
   }
 }
 
-static void SetGhostWeights(Halo *halo, int end, int points)
+static void SetGhostWeights(Halo *halo, const Line *line, int end, int points)
 {
   const Axis *axis = halo->tiling->axis;
   const int   skipped = end == LOW ? 0 : STENCIL - points;
@@ -62,23 +62,31 @@ static void SetGhostWeights(Halo *halo, int end, int points)
     if (ghost >= first && ghost < first + halo->edgeRows[end])
       halo->weights[end][g][ghost - first] = 1;
     else {
-      LineNodes(&axis->line, ghost, 1, first + skipped, points, nodes);
+      LineNodes(line, ghost, 1, first + skipped, points, nodes);
       DerivativeWeights(points, nodes, 0, halo->weights[end][g] + skipped);
     }
   }
 }
 
 /* The quartic through an end's five points less the cubic through four, one point past the end. */
-static void SetRoughnessWeights(Halo *halo, int end)
+static void SetRoughnessWeights(Halo *halo, const Line *line, int end)
 {
-  const Line *line = &halo->tiling->axis->line;
-  double      nodes[STENCIL], cubic[STENCIL] = {0};
+  double nodes[STENCIL], cubic[STENCIL] = {0};
 
   LineNodes(line, LineFromEnd(line, end, -1), InwardStep(end), LineFromEnd(line, end, 0), STENCIL,
             nodes);
   DerivativeWeights(STENCIL - 1, nodes, 0, halo->roughness[end]);
   DerivativeWeights(STENCIL - 2, nodes, 0, cubic);
   for (int j = 0; j < STENCIL; j++) halo->roughness[end][j] -= cubic[j];
+}
+
+Halo HaloAlong(Halo halo, const Line *line, int lowered)
+{
+  for (int end = LOW; end <= HIGH; end++) {
+    SetGhostWeights(&halo, line, end, STENCIL - (end == lowered));
+    SetRoughnessWeights(&halo, line, end);
+  }
+  return halo;
 }
 
 PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered)
@@ -99,10 +107,7 @@ PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered)
   halo->edge[HIGH] = halo->edge[LOW] + edge;
   halo->ghosts = halo->edge[HIGH] + edge;
   halo->outbox = halo->ghosts + GHOSTS;
-  for (int end = LOW; end <= HIGH; end++) {
-    SetGhostWeights(halo, end, STENCIL - (end == lowered));
-    SetRoughnessWeights(halo, end);
-  }
+  *halo = HaloAlong(*halo, &axis->line, lowered);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -30,6 +30,10 @@ typedef struct {
 PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered);
 PetscErrorCode HaloReset(Halo *halo);
 
+/* The same halo for values at other places, such as the faces. It shares the first one's storage.
+ */
+Halo HaloAlong(Halo halo, const Line *line, int lowered);
+
 /* Collective over the ranks that share the lines. */
 PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array);
 

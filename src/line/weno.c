@@ -45,6 +45,28 @@ static double FilterFloor(const WenoRule *rule, double nu)
   return !rule->conservative ? kinkFloor : nu < wideBelow ? unreachableFloor : jumpFloor;
 }
 
+/* The weights are for means over cells, but a point of an uneven line lies off its cell's centre.
+   So each value is moved there along the cubic's own slope. Otherwise the error is first-order and
+   rough, and any other derivative in the equation makes one of order zero from it. */
+static void CentreValues(const WenoRule *rule, const Line *faces, PetscInt first,
+                         double weights[CUBIC_TERMS])
+{
+  double moved[CUBIC_TERMS] = {0};
+
+  for (int j = 0; j < CUBIC_TERMS; j++) {
+    const PetscInt i = first + j * rule->step;
+    const double   offset =
+        (LinePoint(faces, i - rule->step) + LinePoint(faces, i)) / 2 - LinePoint(rule->points, i);
+    double nodes[CUBIC_TERMS], slope[CUBIC_TERMS];
+
+    LineNodes(rule->points, i, rule->step, first, CUBIC_TERMS, nodes);
+    DerivativeWeights(CUBIC_TERMS, nodes, 1, slope);
+    for (int m = 0; m < CUBIC_TERMS; m++)
+      moved[m] += weights[j] * slope[m] * offset / LineDistance(rule->points, i, i + rule->step);
+  }
+  for (int m = 0; m < CUBIC_TERMS; m++) weights[m] += moved[m];
+}
+
 static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow *row)
 {
   const Line  *line = decay->line;
@@ -76,6 +98,11 @@ static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow
   row->linear[0] = quintic[0] / row->local[0][0];
   row->linear[2] = quintic[STENCIL - 2] / row->local[2][CUBIC_TERMS - 1];
   row->linear[1] = 1 - row->linear[0] - row->linear[2];
+  for (int r = 0; r < CUBICS && rule->points; r++) {
+    CentreValues(rule, line, i + (r - 2) * step, row->local[r]);
+    CentreValues(rule, line, i + (r - 2) * step, row->second[r]);
+    CentreValues(rule, line, i + (r - 2) * step, row->third[r]);
+  }
   row->decay = exp(-nu);
   row->inverseWidth = 1 / cell;
   row->filterFloor = FilterFloor(rule, nu);

@@ -80,8 +80,11 @@ PetscErrorCode DerivativeCreateFirst(Grid *grid, int direction, int upwind, Quad
   derivative->weno.step = InwardStep(upwind);
   derivative->weno.conservative = quadrature.conservative;
   derivative->weno.selects = quadrature.selects;
-  if (quadrature.conservative && line->x)
+  if (quadrature.conservative && line->x) {
     PetscCall(FaceLineCreate(line, InwardStep(upwind), &derivative->faces));
+    derivative->weno.points = line;
+    derivative->faceHalo = HaloAlong(derivative->halo, &derivative->faces, upwind);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

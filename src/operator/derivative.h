@@ -55,6 +55,7 @@ typedef struct {
   CompactRule  compact;
   WenoRule     weno;
   Line         faces;    /* for a conservative rule on a non-uniform line */
+  Halo         faceHalo; /* for the levels that lie on them */
   Sections    *sections; /* for a long 1D grid */
 } Derivative;
 

@@ -3,12 +3,13 @@
 PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch, int array,
                                bool isData)
 {
+  const Halo *halo = derivative->faces.x && !isData ? &derivative->faceHalo : &derivative->halo;
+
   PetscFunctionBegin;
-  PetscCall(HaloFill(&derivative->halo, batch, array));
+  PetscCall(HaloFill(halo, batch, array));
   if (derivative->weno.conservative && derivative->weno.inverseEpsilon > 0)
     for (int end = LOW; end <= HIGH; end++)
-      if (isData || end != UpwindEnd(derivative))
-        HaloFlattenRoughEnd(&derivative->halo, batch, array, end);
+      if (isData || end != UpwindEnd(derivative)) HaloFlattenRoughEnd(halo, batch, array, end);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
