@@ -62,12 +62,12 @@ typedef struct {
 
 /* A term that may be round-off alone would be magnified by kernelStep / dt, the more the shorter
    the step. */
-static void DropNoise(const double weights[JET], PetscInt count, const double size[], double term[])
+static void DropNoise(Quintics *fit, PetscInt count)
 {
-  double noise = 0;
-
-  for (int s = 0; s < JET; s++) noise += DBL_EPSILON * fabs(weights[s]);
-  for (PetscInt i = 0; i < count; i++) term[i] = fabs(term[i]) <= noise * fabs(size[i]) ? 0 : term[i];
+  for (int r = 2; r < JET; r++)
+    for (PetscInt i = 0; i < count; i++)
+      if (fabs(fit->jet[r][i]) <= DBL_EPSILON * fit->gain[r] * fabs(fit->first[i]))
+        fit->jet[r][i] = 0;
 }
 
 static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, double time,
@@ -95,7 +95,7 @@ static PetscErrorCode FitQuintics(PointFunction f, const PointBatch *batch, doub
       for (int r = 1; r < JET; r++) fit->jet[r][i] += weights[r][s] * change;
     }
   }
-  for (int r = 2; r < JET; r++) DropNoise(weights[r], count, fit->first, fit->jet[r]);
+  DropNoise(fit, count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
