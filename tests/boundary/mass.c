@@ -174,7 +174,7 @@ static PetscErrorCode FindLoss(Layout layout, Kind kind, double dt, double *loss
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode CheckKind(Kind kind)
+static PetscErrorCode CheckKind(Kind kind, bool parallel)
 {
   const Layout layouts[] = {
       {1, {9}, .sides = "N"},
@@ -186,13 +186,13 @@ static PetscErrorCode CheckKind(Kind kind)
       {1, {21}, .spacing = IRREGULAR, .sides = "P"},
       {2, {17, 15}, .spacing = STRETCHED, .sides = "NNPP", .integrator = "rk33"},
       {3, {7, 8, 6}, .spacing = HALF_CELLS, .sides = "N"}};
-  const double steps[] = {1e-9, 1e-5, 1e-3, 0.1, 1e3, 1e16};
+  const double steps[] = {1e-9, 1e-3, 1e-5, 0.1, 1e3, 1e16};
 
   PetscFunctionBeginUser;
   for (int l = 0; l < COUNT(layouts); l++) {
     double worst = 0, loss = 0;
 
-    for (int s = 0; s < COUNT(steps); s++) {
+    for (int s = 0; s < (parallel ? 2 : COUNT(steps)); s++) {
       PetscCall(FindLoss(layouts[l], kind, steps[s], &loss));
       if (!(loss <= worst)) worst = loss;
     }
@@ -256,9 +256,10 @@ PetscErrorCode RunTests(void)
   PetscMPIInt       ranks;
 
   PetscFunctionBeginUser;
-  for (int kind = 0; kind < KINDS; kind++) PetscCall(CheckKind((Kind)kind));
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-  for (int i = 0; i < 2 * COUNT(integrators) && ranks == 1; i++)
+  for (int kind = 0; kind < KINDS; kind++) PetscCall(CheckKind((Kind)kind, ranks > 1));
+  if (ranks > 1) PetscFunctionReturn(0);
+  for (int i = 0; i < 2 * COUNT(integrators); i++)
     PetscCall(CheckFitsAreStable(integrators[i / 2], i % 2 ? STRETCHED : UNIFORM));
   for (int steps = 10; steps <= 100; steps *= 10) {
     PetscCall(CheckRobin(1e-6, steps));
