@@ -166,12 +166,12 @@ static PetscErrorCode Accept(Watch *watch, double time, double dt, double stop)
   PetscFunctionBegin;
   PetscCall(GetStart(watch, &start));
   if (HasPlannedAttempt(watch)) PetscCall(PlannerAccept(planner, start, ts->vec_sol));
+  if (HasPlannedAttempt(watch)) PetscCall(RenewGauge(watch, start));
   PetscCall(CloseStep(watch, time, dt));
   if (watch->controls) PetscCall(AddOwnError(watch, time, dt));
   else if (watch->molt->problem.settings.errorCheck == MOLT_ERROR_CHECK_OFF)
     planner->history.estimate = NAN;
-  else if (HasPlannedAttempt(watch) && planner->gauge.scheme)
-    PetscCall(CheckStep(watch, time, dt, stop));
+  else if (HasPlannedAttempt(watch)) PetscCall(CheckStep(watch, time, dt, stop));
   if (planner->scheme.grid && (ts->ptime >= ts->max_time || ts->steps + 1 >= ts->max_steps))
     PetscCall(CheckFinite(planner, ts->steps + 1, ts->ptime, ts->vec_sol, &size));
   PetscFunctionReturn(PETSC_SUCCESS);

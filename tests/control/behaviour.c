@@ -104,6 +104,49 @@ static PetscErrorCode CheckOwnRHS(void)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode Restate(TS ts, PetscReal t)
+{
+  Molt molt;
+
+  PetscFunctionBeginUser;
+  (void)t;
+  PetscCall(TSGetApplicationContext(ts, &molt));
+  PetscCall(MoltSetDiffusion(molt, 0, 1));
+  PetscFunctionReturn(0);
+}
+
+/* The left wall passes this value at t = 0.2. */
+static PetscErrorCode Indicator(TS ts, PetscReal t, Vec u, PetscReal value[], void *ctx)
+{
+  const PetscInt first = 0;
+
+  (void)ts, (void)t, (void)ctx;
+  PetscCall(VecGetValues(u, 1, &first, value));
+  value[0] -= 0.04;
+  return 0;
+}
+
+static PetscErrorCode CheckHooks(void)
+{
+  PetscInt  direction = 1;
+  PetscBool terminates = PETSC_TRUE;
+  double    time;
+  Run       run;
+
+  PetscFunctionBeginUser;
+  PetscCall(Start("-ts_rtol 1e-5", &run));
+  PetscCall(TSSetApplicationContext(run.ts, run.molt));
+  PetscCall(TSSetPreStage(run.ts, Restate));
+  PetscCall(Finish("a hook that edits the problem", 3e-5, &run));
+  PetscCall(Start("-ts_rtol 1e-5", &run));
+  PetscCall(TSSetEventHandler(run.ts, 1, &direction, &terminates, Indicator, NULL, NULL));
+  PetscCall(TSSolve(run.ts, run.u));
+  PetscCall(TSGetTime(run.ts, &time));
+  CHECK(fabs(time - 0.2) < 1e-5, "an event is found at time %.7f", time);
+  PetscCall(Finish("the rest of that run", 3e-5, &run));
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode CheckInterpolation(void)
 {
   Vec    exact;
@@ -223,6 +266,7 @@ PetscErrorCode RunTests(void)
   PetscFunctionBeginUser;
   PetscCall(CheckIntegrators());
   PetscCall(CheckOwnRHS());
+  PetscCall(CheckHooks());
   PetscCall(CheckInterpolation());
   PetscCall(CheckNoTrace("-ts_rtol 1e-6", "-molt_error_check off"));
   PetscCall(CheckNoTrace("-ts_rtol 1e-5 -molt_form residual",

@@ -74,6 +74,7 @@ def test_a_wrong_result_draws_one_warning(flags, cause):
     "-diffusion 1 -initial 'x<0.5' -ts_max_time 0.1 -ts_dt 0.001",
     "-diffusion 1 -initial 'x<0.5' -ts_max_time 100 -ts_dt 1",
     "-diffusion 1 -bc_xlo_value 't>0.333' -ts_dt 0.01",
+    "-diffusion 1 -initial 'sin(pi*x)' -ts_init_time 1e10 -ts_dt 1/128 -ts_max_time 1e10+1/8",
     "-diffusion 1 -initial 300 -bc neumann -ts_dt 0.5",
     "-wave_speed 1 -initial 'sin(pi*x)' -ts_max_time 0.5 -ts_dt 0.02",
     f"{SHOCK} -molt_cfl 1",
@@ -148,7 +149,8 @@ def test_the_cfl_number_holds_for_a_flow_that_starts_within_a_step(form):
 
 @pytest.mark.parametrize("flags, explicit_limit", [
     (f"{SHOCK} -ts_max_time 1", 0.1 * 4 / 199),
-    ("-diffusion_of 'u^3' -initial 'abs(x-0.5)<0.1' -bc neumann -ts_max_time 0.05", 1 / 128**2 / 6)])
+    ("-diffusion_of 'u^3' -initial 'abs(x-0.5)<0.1' -bc neumann -ts_max_time 0.05", 128**-2 / 6),
+])
 def test_fronts_do_not_drive_the_step_to_zero(flags, explicit_limit):
     """The limits are a CFL number of 0.1, and forward Euler's."""
     result = quiet(f"{flags} -ts_rtol 1e-6")

@@ -251,6 +251,7 @@ static PetscErrorCode FindStep(Watch *watch, Pair *pair, double *next)
     if (ts->reason < 0) break;
     PetscCall(ProposeRetry(watch, *next, pair));
   }
+  planner->scheme.handover.steps = PetscMin(planner->scheme.handover.steps, handover.steps + 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -20,7 +20,23 @@ typedef struct {
   double  error; /* over what is allowed */
 } Pair;
 
+/* One check of a given step. */
+typedef struct {
+  double      time, dt;
+  double      change;    /* of u in the step, over its range */
+  bool        isRegular; /* rather than set off by an event, so it stands for the steps before it */
+  bool        misses;
+  Datum       missed; /* of which only the description counts */
+  SourceRates sources;
+} Check;
+
+/* An estimate above the first is worth more checks, and one above the second a warning. */
+static const double suspect = 1e-3, alarming = 1e-2;
+
 /* ---- run.c ---- */
+
+/* Sets up the gauge, on u, and the scan, if an edit of the problem has dropped them. Collective. */
+PetscErrorCode RenewGauge(Watch *watch, Vec u);
 
 /* Bring the history, the form, the gauge and the scan to a step, and record its end. Under error
    control the gauge is then on the step's start. Collective. */
@@ -87,9 +103,6 @@ PetscErrorCode ProposePair(Watch *watch, Pair *pair, double *rate);
 /* The one to try after a rejection, given the adaptor's dt. */
 PetscErrorCode ProposeRetry(Watch *watch, double dt, Pair *pair);
 
-/* For a multistep method, shortens the TS's dt so that it jumps over no data. */
-PetscErrorCode ShortenForData(Watch *watch);
-
 /* ---- foresight.c: collective ---- */
 
 /* After a pair is rejected, and with the gauge still on it, looks at the range that the solution
@@ -108,13 +121,31 @@ PetscErrorCode FollowForm(Watch *watch);
 
 /* After a given step, which was to land on `stop` if it reached that. */
 PetscErrorCode CheckStep(Watch *watch, double time, double dt, double stop);
+
+/* ---- tally.c ---- */
+
+/* Adds a check to the estimate, given the share of its error that survives a step. Collective. */
+PetscErrorCode Tally(Watch *watch, const Check *check, double measured);
+
+/* The greatest of the gauge's gaps, each over its field's range. */
+double LargestGap(const Planner *planner);
+
+/* ---- multistep.c: collective ---- */
+
+/* The method's own estimate, over what Molt allows. */
+PetscErrorCode EvaluateOwnError(Watch *watch, PetscInt *order, PetscReal *error);
+
+/* Adds that of an accepted step to the estimate. */
 PetscErrorCode AddOwnError(Watch *watch, double time, double dt);
-PetscErrorCode WarnIfInaccurate(Watch *watch);
+
+/* Shortens the TS's dt so that it jumps over no data. */
+PetscErrorCode ShortenForData(Watch *watch);
 
 /* ---- cause.c: collective ---- */
 
-bool           IsTooStiff(const Integrator *integrator, SourceRates sources, double dt);
-PetscErrorCode PrintWarning(const Watch *watch);
+/* Notes the likely cause of the estimate, after a check. */
+void           Blame(Watch *watch, const Check *check);
+PetscErrorCode WarnIfInaccurate(Watch *watch);
 
 /* For a step from `start` whose result is not finite. */
 PetscErrorCode ExplainNaN(Watch *watch, Vec start, double time, double dt, char text[],

@@ -150,23 +150,3 @@ PetscErrorCode ProposeRetry(Watch *watch, double dt, Pair *pair)
   PetscCall(FitToStop(watch->ts, &pair->dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-PetscErrorCode ShortenForData(Watch *watch)
-{
-  TS    ts = watch->ts;
-  Reach reach;
-
-  PetscFunctionBegin;
-  const Window window = ScanWindow(watch, ts->ptime, ts->time_step, ts->vec_sol);
-  PetscCall(FindReach(&watch->molt->planner->scan, window, &reach));
-  if (reach.end == ts->ptime && !HasReached(reach.resume, window.to)) {
-    ts->time_step -= reach.resume - ts->ptime;
-    ts->ptime = reach.resume;
-    PetscCall(TSRestartStep(ts));
-    PetscCall(FindReach(&watch->molt->planner->scan,
-                        ScanWindow(watch, ts->ptime, ts->time_step, ts->vec_sol), &reach));
-  }
-  if (reach.end > ts->ptime && reach.end < window.to && !HasReached(reach.end, window.to))
-    ts->time_step = reach.end - ts->ptime;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}

@@ -67,6 +67,18 @@ static PetscErrorCode SetUpScan(Watch *watch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode RenewGauge(Watch *watch, Vec u)
+{
+  Planner *planner = watch->molt->planner;
+
+  PetscFunctionBegin;
+  if (planner->gauge.scheme) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(GaugeSetUp(&planner->gauge, &planner->scheme));
+  PetscCall(SetUpScan(watch));
+  PetscCall(MeasureExtents(&planner->gauge, u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static void StartHistory(Watch *watch)
 {
   Planner     *planner = watch->molt->planner;
@@ -102,10 +114,10 @@ PetscErrorCode OpenStep(Watch *watch)
     planner->scheme.handover.patience = (PetscInt)history->patience;
     history->patience = 0;
   }
-  const bool isNew = !planner->gauge.scheme;
-  if (isNew) PetscCall(GaugeSetUp(&planner->gauge, &planner->scheme));
-  if (isNew || starts || planner->scansDensely != watch->controls) PetscCall(SetUpScan(watch));
-  if (!isNew && !starts && !watch->controls) PetscFunctionReturn(PETSC_SUCCESS);
+  if (planner->gauge.scheme && (starts || planner->scansDensely != watch->controls))
+    PetscCall(SetUpScan(watch));
+  PetscCall(RenewGauge(watch, ts->vec_sol));
+  if (!starts && !watch->controls) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckFinite(planner, ts->steps, ts->ptime, ts->vec_sol, &size));
   PetscCall(MeasureExtents(&planner->gauge, ts->vec_sol));
   for (PetscInt f = 0; f < watch->molt->problem.dof; f++)

@@ -15,10 +15,6 @@ static const PetscInt petscRejections = 10;
 /* For an error under 1e-3 of the range. */
 static const double automaticTolerance = 2e-4;
 
-/* A multistep method's solution that is born in a step is judged by this share of the range that
-   its longest attempt gave. */
-static const double ofFirstAttempt = 1e-3;
-
 /* A tolerance below this is lost in round-off. */
 static const double leastTolerance = 1e-14;
 
@@ -139,37 +135,6 @@ double RelativeTolerance(const Watch *watch)
       (ts->rtol != unset) * ts->rtol + (ts->atol != unset && scale > 0 ? ts->atol / scale : 0);
 
   return given > 0 ? fmax(given, leastTolerance) : DefaultTolerance(watch);
-}
-
-/* A multistep method cannot take trial steps. Its own estimate is held to Molt's tolerance. */
-static PetscErrorCode EvaluateOwnError(Watch *watch, PetscInt *order, PetscReal *error)
-{
-  TS           ts = watch->ts;
-  Planner     *planner = watch->molt->planner;
-  const double atol = ts->atol, rtol = ts->rtol;
-  double       least = INFINITY, tolerance;
-
-  PetscFunctionBegin;
-  PetscCall(CopyInto(ts->vec_sol, &watch->whole));
-  if (watch->controls && watch->interpolate) /* the TS may not have the step's result yet */
-    PetscCall(watch->interpolate(ts, ts->ptime + ts->time_step, watch->whole));
-  PetscCall(MeasureExtents(&planner->gauge, watch->whole));
-  for (PetscInt f = 0; f < planner->scheme.grid->dof; f++) {
-    const Range range = planner->gauge.extents[f].range;
-
-    if (planner->fields[f].high == planner->fields[f].low)
-      planner->fields[f].foreseen =
-          fmax(planner->fields[f].foreseen, ofFirstAttempt * (range.most - range.least));
-    PetscCall(FieldTolerance(watch, f, &tolerance));
-    least = fmin(least, fmax(tolerance / sqrt(planner->history.steps + 1),
-                             RoundOff(&planner->gauge, f, ts->time_step)));
-  }
-  ts->atol = least, ts->rtol = 0;
-  const PetscErrorCode failure = watch->evaluateError(ts, NORM_INFINITY, order, error);
-  ts->atol = atol, ts->rtol = rtol;
-  PetscCall(failure);
-  watch->error = fmax(*error, 0) * least;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode EvaluateError(TS ts, NormType norm, PetscInt *order, PetscReal *error)

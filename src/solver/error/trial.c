@@ -108,6 +108,7 @@ PetscErrorCode TakeTrial(Watch *watch, double time, double dt, Outcome *outcome)
   const PetscErrorCode error = Try(watch, time, dt, outcome);
   LeaveTrial(watch, &saved);
   PetscCall(error);
+  PetscCall(RenewGauge(watch, watch->before));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
