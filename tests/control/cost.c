@@ -29,7 +29,7 @@ static PetscErrorCode FindRatio(const Case *c, const Truth *truth, double tolera
   int      tooFew = 1, enough = 2;
 
   PetscFunctionBeginUser;
-  PetscCall(Solve(c, truth, tolerance, 50, &target, &controlled));
+  PetscCall(Solve(c, truth, tolerance, 8, &target, &controlled));
   for (error = INFINITY; error > target && enough < controlled; tooFew = enough / 2)
     PetscCall(Solve(c, truth, 0, enough *= 2, &error, &constant));
   while (enough > 1.05 * tooFew + 1) {

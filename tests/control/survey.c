@@ -51,7 +51,7 @@ static PetscErrorCode Control(const Case *c, const Truth *truth, double toleranc
   PetscCall(MoltGetForm(run.molt, &before));
   if (tolerance > 0) PetscCall(TSSetTolerances(run.ts, PETSC_DEFAULT, NULL, tolerance, NULL));
   else PetscCall(MoltSetAutomatic(run.molt, PETSC_TRUE));
-  PetscCall(TSSetTimeStep(run.ts, c->duration / 50));
+  PetscCall(TSSetTimeStep(run.ts, c->duration / 8));
   PetscCall(TSSetMaxSteps(run.ts, MOST_STEPS));
   PetscCall(TSSetErrorIfStepFails(run.ts, PETSC_FALSE));
   PetscCall(TSSetFromOptions(run.ts));

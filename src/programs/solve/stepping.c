@@ -6,6 +6,9 @@
 #define DEFAULT_STEPS    100
 #define DEFAULT_CFL      1.0
 
+/* Error control shortens a first step faster than it lengthens one. */
+#define FIRST_TRY_STEPS 8
+
 /* A CFL number alone would take one huge step through a flow that starts from rest. This monitor
    follows Molt's, which has chosen the step by then. */
 static PetscErrorCode LimitStep(TS ts, PetscInt step, PetscReal t, Vec u, void *longest)
@@ -114,8 +117,8 @@ PetscErrorCode SteppingComplete(Simulation *simulation)
           "first run's start",
           step);
   if (*dt == 0)
-    *dt = (end > start && end < PETSC_MAX_REAL ? end - start : DEFAULT_DURATION) / DEFAULT_STEPS *
-          (simulation->adapts ? 2 : 1); /* a controlled step is two halves */
+    *dt = (end > start && end < PETSC_MAX_REAL ? end - start : DEFAULT_DURATION) /
+          (simulation->adapts ? FIRST_TRY_STEPS : DEFAULT_STEPS);
   if (!resumes || !simulation->adapts) PetscCall(FlagReals("-ts_dt", 1, dt, NULL));
   if (takesCFL) simulation->longestDt = *dt;
   Require(start + *dt > start &&

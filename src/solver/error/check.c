@@ -2,9 +2,16 @@
    errors of the rest are filled in between. */
 #include "solver/error/error.h"
 
-/* A check costs three steps. One is due at the first step, at a time whose result is wanted, and
+/* A check costs two or three steps. One is due at a time whose result is wanted, and
    after this many steps, unless the end is near. */
 static const double interval = 64, leastInterval = 48;
+
+/* The third step, which sees how errors fade, is taken for this many steps' errors, or for any that
+   are suspect. */
+static const int worthFading = 32;
+
+/* Diffusion alone fades the first step's error if it does this share of the damping. */
+static const double mostlyDiffusive = 0.9;
 
 /* A step that changes u by this share of its range, and far more than the last that was checked,
    shows that something has happened. */
@@ -56,7 +63,9 @@ static PetscErrorCode Measure(Watch *watch, Check *check)
     Remember(&planner->fields[f], &gauge->extents[f]);
   PetscCall(MeasureExtents(gauge, watch->whole));
   PetscCall(MeasureErrors(gauge, watch->whole, u, gauge->gaps));
-  const bool knowsFading = checks->count || LargestGap(planner) > suspect;
+  const bool knowsFading =
+      checks->since >= worthFading ||
+      LargestGap(planner) * checks->since + planner->history.estimate > suspect;
   if (knowsFading && TrustInDamping(&planner->scheme, check->dt) > 0)
     PetscCall(MeasureKept(watch, check->time, check->dt, &checks->measured));
   PetscCall(Tally(watch, check, knowsFading ? checks->measured : 1));
@@ -184,16 +193,30 @@ static bool IsEventful(const Checks *checks, const Check *check)
          check->change > fmax(eventful, farMore * checks->change);
 }
 
+/* Later steps show nothing of what the first has wiped out or set off. */
+static bool IsFirstLasting(const Scheme *scheme, double dt)
+{
+  bool lasts = TrustInDamping(scheme, dt) < mostlyDiffusive;
+
+  for (PetscInt f = 0; f < scheme->problem->dof; f++)
+    lasts |= !(scheme->equations[f].traits & LINEAR);
+  return lasts;
+}
+
 static PetscErrorCode CheckIfDue(Watch *watch, Vec start, double left, bool isWanted, Check *check)
 {
-  Checks *checks = &watch->checks;
+  Checks    *checks = &watch->checks;
+  const bool isFirst = !checks->count && !checks->since;
 
   PetscFunctionBegin;
+  if (isFirst) checks->time = check->time;
   PetscCall(LookForMiss(watch, start, check));
   checks->since++;
   check->isRegular = IsRegular(watch, left, isWanted) && !check->misses;
   checks->ended |= left <= 0;
-  if (check->isRegular || check->misses || !checks->count || IsEventful(checks, check))
+  if (isFirst) checks->change = check->change;
+  if (check->isRegular || check->misses || IsEventful(checks, check) ||
+      (isFirst && IsFirstLasting(&watch->molt->planner->scheme, check->dt)))
     PetscCall(MakeCheck(watch, check));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
