@@ -20,6 +20,9 @@ static const double flattest = 1e-9;
 /* molt.h promises this limit. */
 static const double mostStepsAhead = 8;
 
+/* As a share of kernelStep, a window in which data that the grid resolves has converged. */
+static const double sharedWindow = 1.0 / 16;
+
 /* A quintic whose last term is this small against the function has converged. */
 static const double converged = 1e-4;
 
@@ -121,6 +124,15 @@ static void Land(const double weights[], double last, double jet[JET])
   jet[1] += miss;
 }
 
+static double LengthAhead(JetWindow window)
+{
+  const double shared = sharedWindow * window.kernelStep;
+
+  return window.isCompared && shared > window.dt
+             ? shared
+             : fmin(window.kernelStep, mostStepsAhead * window.dt);
+}
+
 /* The first term past the slope that round-off could have made, or JET. */
 static int TermsAboveRoundOff(const Quintics *fit, const double jet[JET], double size)
 {
@@ -141,7 +153,7 @@ static int TermsAboveRoundOff(const Quintics *fit, const double jet[JET], double
 static PetscErrorCode SampleAhead(PointFunction f, const PointBatch *batch, JetWindow window,
                                   double jets[], PetscInt stride)
 {
-  const double length = fmin(window.kernelStep, mostStepsAhead * window.dt);
+  const double length = LengthAhead(window);
   Quintics     fit;
   double       scale[JET] = {1}, jet[JET];
 

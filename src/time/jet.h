@@ -21,6 +21,9 @@ typedef struct {
   /* If set, the weights at the end of the step. Smooth jets are nudged, by the integrator's own
      truncation error, to land exactly on the function's value there. Needs kernelStep = dt. */
   const double *landing;
+  /* For error control, which compares steps: the window ahead should not depend on dt, and may be
+     more than eight of them. */
+  bool isCompared;
 } JetWindow;
 
 /* The shares of a window at which it is sampled. */

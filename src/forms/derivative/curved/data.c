@@ -88,10 +88,11 @@ PetscErrorCode SampleBoundaryLaplacians(const Scheme *scheme, const Equation *eq
   const Choice  *choices = scheme->choices[equation->index].of[SECOND];
   const PetscInt count = places.count;
   const bool     sourced = HasPointwiseTerms(equation) || equation->structure.forcing.function;
-  JetWindow      window = {.time = step->time, .dt = step->dt};
-  SideData       data = {.boundary = equation->field->boundary, .scale = 1};
-  SideSources    sources = {.scheme = scheme, .equation = equation, .dt = step->dt, .state = state};
-  double        *laplacian = jets, *squared = jets + JET * count;
+  JetWindow      window = {
+           .time = step->time, .dt = step->dt, .isCompared = step->purpose == TRIAL_STEP};
+  SideData    data = {.boundary = equation->field->boundary, .scale = 1};
+  SideSources sources = {.scheme = scheme, .equation = equation, .dt = step->dt, .state = state};
+  double     *laplacian = jets, *squared = jets + JET * count;
 
   PetscFunctionBegin;
   for (int d = 0; d < AXES; d++) window.kernelStep = fmax(window.kernelStep, choices[d].kernelStep);

@@ -47,8 +47,10 @@ static JetWindow ConditionsWindow(const Wall *wall, const Step *step)
 {
   const bool high = wall->conditions.count > 2 || wall->conditions.timeOrder > 1;
 
-  return (JetWindow){
-      .time = step->time, .dt = step->dt, .kernelStep = high ? HighestChoice(wall)->kernelStep : 0};
+  return (JetWindow){.time = step->time,
+                     .dt = step->dt,
+                     .kernelStep = high ? HighestChoice(wall)->kernelStep : 0,
+                     .isCompared = step->purpose == TRIAL_STEP};
 }
 
 /* Each condition is the last one's derivative, in units of dt / beta. */
