@@ -2,9 +2,9 @@
 #include "line/fade.h"
 #include "line/polynomial.h"
 
-/* Of a fourth difference to the range of an end's points. A jump among them gives 1 or more, and a
-   resolved wave far less than a tenth. */
-static const double roughAbove = 0.1;
+/* Of a fourth difference to the range of an end's points. A jump among them gives 1 or more, a
+   smeared one a tenth, and a wave of twelve points less than this. */
+static const double roughAbove = 0.04;
 
 /* The lowest ghost point at one end of a rank's piece. */
 static PetscInt FirstGhost(const Axis *axis, int rank, int end)
@@ -68,23 +68,24 @@ static void SetGhostWeights(Halo *halo, const Line *line, int end, int points)
   }
 }
 
-/* The quartic through an end's five points less the cubic through four, one point past the end. */
-static void SetRoughnessWeights(Halo *halo, const Line *line, int end)
+/* The quartic through five points less the cubic through four, one point further out. */
+static void SetRoughnessWeights(Halo *halo, const Line *line, int end, int first)
 {
-  double nodes[STENCIL], cubic[STENCIL] = {0};
+  double  nodes[STENCIL], cubic[STENCIL] = {0};
+  double *weights = halo->roughness[end][first] + first;
 
-  LineNodes(line, LineFromEnd(line, end, -1), InwardStep(end), LineFromEnd(line, end, 0), STENCIL,
-            nodes);
-  DerivativeWeights(STENCIL - 1, nodes, 0, halo->roughness[end]);
+  LineNodes(line, LineFromEnd(line, end, first - 1), InwardStep(end), LineFromEnd(line, end, first),
+            STENCIL - 1, nodes);
+  DerivativeWeights(STENCIL - 1, nodes, 0, weights);
   DerivativeWeights(STENCIL - 2, nodes, 0, cubic);
-  for (int j = 0; j < STENCIL; j++) halo->roughness[end][j] -= cubic[j];
+  for (int j = 0; j < STENCIL - 1; j++) weights[j] -= cubic[j];
 }
 
 Halo HaloAlong(Halo halo, const Line *line, int lowered)
 {
   for (int end = LOW; end <= HIGH; end++) {
     SetGhostWeights(&halo, line, end, STENCIL - (end == lowered));
-    SetRoughnessWeights(&halo, line, end);
+    for (int first = 0; first < 2; first++) SetRoughnessWeights(&halo, line, end, first);
   }
   return halo;
 }
@@ -201,29 +202,30 @@ PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* 1 on smooth data, to high order, and near 0 if the edge rows have a jump. */
-static double EdgeSmoothness(const Halo *halo, const Batch *batch, int end, int line)
+/* 1 on smooth data, to high order, and near 0 if the edge rows have a jump. One fourth difference
+   would not do: it changes sign as the jump passes. */
+static double EdgeSmoothness(const Halo *halo, const Batch *batch, int end, int line, double noise)
 {
   const double first = ((const double *)HaloEndRow(halo, batch, end, 0))[line];
-  double       range = 0, roughness = 0;
+  double       range = 0, roughness[2] = {0, 0};
 
   for (int j = 1; j < STENCIL; j++) {
     const double change = ((const double *)HaloEndRow(halo, batch, end, j))[line] - first;
 
     range = PetscMax(range, fabs(change));
-    roughness += halo->roughness[end][j] * change;
+    for (int n = 0; n < 2; n++) roughness[n] += halo->roughness[end][n][j] * change;
   }
-  return range > 0 ? Fade(roughness / range / roughAbove) : 0;
+  return Fade(PetscMax(fabs(roughness[0]), fabs(roughness[1])) / (roughAbove * range + noise));
 }
 
-void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end)
+void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end, double noise)
 {
   const Axis    *axis = halo->tiling->axis;
   const PetscInt inside = end == LOW ? axis->first : axis->line.count - axis->first - axis->rows;
 
   for (int l = 0; l < batch->lines && halo->edgeRows[end] == STENCIL; l++) {
     const double first = ((const double *)HaloEndRow(halo, batch, end, 0))[l];
-    const double trust = EdgeSmoothness(halo, batch, end, l);
+    const double trust = EdgeSmoothness(halo, batch, end, l, noise);
 
     for (int outward = (int)inside + 1; outward <= GHOSTS; outward++) {
       double *ghost = SlotValue(batch, array, EndSlot(batch, l, end), end, outward);

@@ -18,7 +18,7 @@ typedef struct {
   const Tiling *tiling;
   int           edgeRows[2];
   double        weights[2][GHOSTS][STENCIL];
-  double        roughness[2][STENCIL]; /* a fourth difference, by distance from a bounded end */
+  double        roughness[2][2][STENCIL]; /* both fourth differences, by distance from a bounded end */
   int           sends, receives;
   HaloRun      *send, receive[2 * STENCIL];
   MPI_Request  *requests;
@@ -38,8 +38,9 @@ Halo HaloAlong(Halo halo, const Line *line, int lowered);
 PetscErrorCode HaloFill(const Halo *halo, const Batch *batch, int array);
 
 /* After HaloFill: where a jump lies among the edge rows of a bounded end, the extrapolation is
-   meaningless, and the ghosts take the end's value instead. */
-void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end);
+   meaningless, and the ghosts take the end's value instead. Differences below noise > 0 are no
+   jump. */
+void HaloFlattenRoughEnd(const Halo *halo, const Batch *batch, int array, int end, double noise);
 
 /* Rows needed to hold one value for each of a batch's lines. */
 static inline ptrdiff_t LineTiles(const Batch *batch)

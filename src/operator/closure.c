@@ -221,6 +221,7 @@ PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, Vie
                                           derivative->weno.inverseEpsilon > 0
                                       ? 0
                                       : Fade(DerivativeAlpha(derivative) * layer);
+  if (derivative->weno.inverseEpsilon > 0) PetscFunctionReturn(LimitEndValue(derivative, end, u));
   PetscCall(DerivativeEndData(derivative, end, 1, &data));
   PetscCall(FaceSums(derivative->tiling.grid, axis, end, cubic, u, data));
   PetscFunctionReturn(PETSC_SUCCESS);

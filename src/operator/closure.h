@@ -49,6 +49,9 @@ PetscErrorCode IgnoreEndValue(Derivative *derivative, int end, double layer, Vie
 /* Polynomials ring near a jump or a front. These cut back what a fit to u has put in an end's data,
    unless it agrees with the points next to the end. They use scratch[2 * lines]. */
 PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scratch[]);
+
+/* The value that IgnoreEndValue() gives a nonlinear rule: near a jump, the next point's. */
+PetscErrorCode LimitEndValue(Derivative *derivative, int end, View u);
 PetscErrorCode LimitSecondEnd(Derivative *derivative, int end, int known, View u, double scratch[]);
 
 /* The first two scaled inward derivatives of any field, from a narrow fit. */

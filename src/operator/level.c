@@ -9,7 +9,8 @@ PetscErrorCode LevelFillGhosts(const Derivative *derivative, const Batch *batch,
   PetscCall(HaloFill(halo, batch, array));
   if (derivative->weno.conservative && derivative->weno.inverseEpsilon > 0)
     for (int end = LOW; end <= HIGH; end++)
-      if (isData || end != UpwindEnd(derivative)) HaloFlattenRoughEnd(halo, batch, array, end);
+      if (isData || end != UpwindEnd(derivative))
+        HaloFlattenRoughEnd(halo, batch, array, end, 1 / sqrt(derivative->weno.inverseEpsilon));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

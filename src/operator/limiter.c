@@ -62,6 +62,37 @@ PetscErrorCode LimitFirstEnd(Derivative *derivative, int end, View u, double scr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Newton's series for the end's value from the points inside. It converges fast on smooth data. */
+PetscErrorCode LimitEndValue(Derivative *derivative, int end, View u)
+{
+  enum {
+    TERMS = POINTS + 1
+  };
+  const Axis       *axis = DerivativeAxis(derivative);
+  const PetscInt    first = LineFromEnd(&axis->line, end, end == LOW ? 1 : TERMS), lines = axis->lines;
+  double            nodes[TERMS], weights[TERMS][TERMS] = {{0}}, *data;
+  const LineWeights partial = {.first = first, .points = TERMS, .count = TERMS, .weights = weights[0]};
+
+  PetscFunctionBegin;
+  LineNodes(&axis->line, LineFromEnd(&axis->line, end, 0), 1, first, TERMS, nodes);
+  for (int n = 0; n < TERMS; n++) {
+    const int skipped = end == LOW ? 0 : TERMS - 1 - n;
+
+    DerivativeWeights(n + 1, nodes + skipped, 0, weights[n] + skipped);
+  }
+  PetscCall(DerivativeEndData(derivative, end, TERMS, &data));
+  PetscCall(FaceSums(derivative->tiling.grid, axis, end, partial, u, data));
+  for (PetscInt l = 0; l < lines && data; l++) {
+    double term[TERMS];
+
+    for (int n = 1; n < TERMS; n++) term[n] = data[n * lines + l] - data[(n - 1) * lines + l];
+    const double size = fabs(term[1]) + fabs(term[2]), rest = fabs(term[3]) + fabs(term[4]);
+    if (size > 0) data[l] += Fade(rest / size / tolerableMismatch) * (term[1] + term[2] + term[3]);
+  }
+  derivative->end[end].terms = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode LimitSecondEnd(Derivative *derivative, int end, int known, View u, double scratch[])
 {
   const PetscInt lines = DerivativeAxis(derivative)->lines;
