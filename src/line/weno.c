@@ -67,6 +67,16 @@ static void CentreValues(const WenoRule *rule, const Line *faces, PetscInt first
   for (int m = 0; m < CUBIC_TERMS; m++) weights[m] += moved[m];
 }
 
+/* The local term. As nu grows, nu times it tends to -p'(0). */
+static void TermWeights(const WenoRule *rule, int count, const double nodes[], double nu,
+                        double weights[])
+{
+  if (rule->local) {
+    DerivativeWeights(count, nodes, 1, weights);
+    for (int j = 0; j < count; j++) weights[j] /= -nu;
+  } else LocalWeights(count, nodes, nu, weights);
+}
+
 static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow *row)
 {
   const Line  *line = decay->line;
@@ -86,14 +96,14 @@ static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow
   for (int j = 0; j + 1 < STENCIL; j++)
     width[j] = rule->conservative ? (nodes[j] - nodes[j + 1]) * cell : 1;
   for (int r = 0; r < CUBICS; r++) {
-    LocalWeights(CUBIC_POINTS, nodes + r, nu, weights);
+    TermWeights(rule, CUBIC_POINTS, nodes + r, nu, weights);
     ToDifferences(CUBIC_POINTS, weights, width + r, 1, row->local[r]);
     DerivativeWeights(CUBIC_POINTS, centred + r, 2, weights);
     ToDifferences(CUBIC_POINTS, weights, width + r, 1 / cell, row->second[r]);
     DerivativeWeights(CUBIC_POINTS, centred + r, 3, weights);
     ToDifferences(CUBIC_POINTS, weights, width + r, sqrt(13.0 / 12) / cell, row->third[r]);
   }
-  LocalWeights(STENCIL, nodes, nu, weights);
+  TermWeights(rule, STENCIL, nodes, nu, weights);
   ToDifferences(STENCIL, weights, width, 1, quintic);
   row->linear[0] = quintic[0] / row->local[0][0];
   row->linear[2] = quintic[STENCIL - 2] / row->local[2][CUBIC_TERMS - 1];
@@ -103,7 +113,7 @@ static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow
     CentreValues(rule, line, i + (r - 2) * step, row->second[r]);
     CentreValues(rule, line, i + (r - 2) * step, row->third[r]);
   }
-  row->decay = exp(-nu);
+  row->decay = rule->local ? 0 : exp(-nu);
   row->inverseWidth = 1 / cell;
   row->filterFloor = FilterFloor(rule, nu);
 }
@@ -115,7 +125,8 @@ PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, P
   PetscFunctionBegin;
   if (!rule->row) PetscCall(PetscMalloc1(distinct, &rule->row));
   rule->uniform = !decay->line->x;
-  rule->wide = rule->conservative && decay->alpha * decay->line->finestSpacing < wideBelow;
+  rule->wide =
+      rule->conservative && !rule->local && decay->alpha * decay->line->finestSpacing < wideBelow;
   for (PetscInt i = 0; i < distinct; i++)
     SetRow(rule, decay, rule->step > 0 ? first + i : first + rows - 1 - i, &rule->row[i]);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,6 +4,9 @@
      pointwise:     a_j = v_j - v_(j-1), and the level is D v
      conservative:  a_j = v_j, and the level is D of v's running integral, at the downwind faces
 
+   A local rule is the limit of that as alpha grows, times alpha: Jiang and Shu's WENO5 for a flux,
+   and Jiang and Peng's if it is pointwise.
+
    A cubic's roughness S integrates its squared second and third derivatives over the cell. */
 #ifndef MOLT_LINE_WENO_H
 #define MOLT_LINE_WENO_H
@@ -28,6 +31,7 @@ typedef struct {
   int         step;
   bool        uniform, conservative;
   bool        selects; /* ENO: the quintic if all three are alike, otherwise the smoothest cubic */
+  bool        local;   /* no kernel: the level is the whole derivative, over alpha */
   double      inverseEpsilon; /* 0 gives the quintic everywhere */
   bool        wide;   /* the kernel spans cells somewhere, and a flux needs the wide filter */
   WenoRow    *row;    /* in sweep order, with one more row past the end */

@@ -145,6 +145,13 @@ PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void DerivativeSetLocal(Derivative *derivative, bool local)
+{
+  if (!derivative->quadrature.nonlinear || local == derivative->weno.local) return;
+  derivative->weno.local = local;
+  derivative->decay.alpha = 0; /* so that the rule is made again */
+}
+
 void DerivativeSetRange(Derivative *derivative, double range)
 {
   const Line  *line = &DerivativeAxis(derivative)->line;
@@ -223,7 +230,7 @@ PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in,
 {
   const bool   second = IsSecond(derivative);
   const double alpha = DerivativeAlpha(derivative);
-  const int    sweeps = derivative->order + (!second && derivative->order == 3);
+  const int    sweeps = derivative->weno.local ? 1 : derivative->order + (!second && derivative->order == 3);
   const int    flops = !second                 ? FIRST_LEVEL_FLOPS
                        : IsCompact(derivative) ? COMPACT_LEVEL_FLOPS
                                                : SECOND_LEVEL_FLOPS;

@@ -191,19 +191,27 @@ static PetscErrorCode AddHigherLevelsWide(const Derivative *derivative, const Ba
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SumLevels(const Derivative *derivative, const Batch *batch)
+{
+  const bool wide =
+      derivative->quadrature.filter && derivative->weno.wide && derivative->weno.inverseEpsilon > 0;
+
+  PetscFunctionBegin;
+  PetscCall(FormLevel(derivative, batch, 1, LEVEL, SUM, NO_ARRAY));
+  if (derivative->order > 1)
+    PetscCall(wide ? AddHigherLevelsWide(derivative, batch) : AddHigherLevels(derivative, batch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FirstDerivativeLevels(const Batch *batch, void *ctx)
 {
   const Derivative *derivative = (const Derivative *)ctx;
   const int         downwind = !UpwindEnd(derivative);
-  const bool        wide =
-      derivative->quadrature.filter && derivative->weno.wide && derivative->weno.inverseEpsilon > 0;
 
   PetscFunctionBegin;
   if (derivative->end[downwind].terms && derivative->end[downwind].data)
     SetEndRow(batch, LEVEL, downwind, derivative->end[downwind].data + batch->firstLine);
-  PetscCall(FormLevel(derivative, batch, 1, LEVEL, SUM, NO_ARRAY));
-  if (derivative->order > 1)
-    PetscCall(wide ? AddHigherLevelsWide(derivative, batch) : AddHigherLevels(derivative, batch));
+  PetscCall(derivative->weno.local ? SweepNonlinear(derivative, batch) : SumLevels(derivative, batch));
   if (derivative->quadrature.conservative) PetscCall(DifferenceFluxes(derivative, batch));
   SetInflowSlope(derivative, batch);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -125,6 +125,7 @@ PetscErrorCode SectionsApply(Derivative *whole, Slab slab, View in, Target out)
   section->order = whole->order;
   section->stabilize = whole->stabilize;
   section->weno.inverseEpsilon = whole->weno.inverseEpsilon;
+  DerivativeSetLocal(section, whole->weno.local);
   PetscCall(DerivativeSetAlpha(section, whole->alpha));
   PetscCall(ExchangeMargins(whole->sections, axis, in));
   for (PetscInt first = slab.first, count; first < end; first += count) {

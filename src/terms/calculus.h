@@ -61,6 +61,8 @@ typedef struct {
   PetscErrorCode (*evaluateGradient)(const Evaluation *at, const GradientFunction *function,
                                      const Sum *sum, View *rate);
   PetscErrorCode (*addLaplacian)(const Evaluation *at, Operand operand, double scale, Sum *sum);
+  /* Whether a flux's derivative along an axis is WENO or ENO alone, with no kernel. May be NULL. */
+  bool (*isLocal)(const Evaluation *at, int direction);
 } Calculus;
 
 static inline void AddRate(View rate, Sum *sum)

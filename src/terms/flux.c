@@ -2,21 +2,23 @@
    toward the high end, and the rest, which flows toward the low. If f' stays well away from zero, f
    is not split at all. */
 #include "problem/promise.h"
+#include "grid/face.h"
 #include "terms/slope.h"
 
 enum {
   CHORDS = 8 /* shocks tried between u and its data; a flux has few inflections */
 };
 
-/* As a share of the spread of the speeds, one that is round-off. */
+/* As a share of the greatest speed, one that is round-off. */
 static const double stillSpeed = 1e-9;
 
 /* As a share of the range of u, a jump whose chord is still above round-off. */
 static const double leastShock = 1e-3;
 
 /* Values that hardly move, as at the foot of a shock, still need some damping of their own. So the
-   speeds are widened to this share of their spread on either side of the slowest. */
-static const double leastDamping = 0.4;
+   speeds are widened to this share of their spread on either side of the slowest. With a kernel,
+   less lets a shock overshoot as it leaves the grid; without one, more only smears it. */
+static const double kernelDamping = 0.4, localDamping = 0.1;
 
 typedef struct {
   Term          base;
@@ -56,13 +58,10 @@ static PetscErrorCode FindSpeeds(const Equation *equation, int direction, StateF
   *speeds = (Range){-given, given};
   if (given >= 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SampleSlopes(f, equation->values, u, slopes));
-  const Range found = LocalRange(equation->grid, SLOPE_SAMPLES, ArrayView(slopes));
-  PetscCheck(isfinite(found.most), equation->grid->comm, PETSC_ERR_FP,
+  *speeds = LocalRange(equation->grid, SLOPE_SAMPLES, ArrayView(slopes));
+  PetscCheck(isfinite(speeds->most), equation->grid->comm, PETSC_ERR_FP,
              "The %c flux is NaN or Inf for some u between %g and %g", "xyz"[direction], u[0],
              u[SLOPE_SAMPLES]);
-  const double margin = leastDamping * (found.most - found.least);
-  speeds->least = fmin(fmin(found.least, 0), fmax(found.least, 0) - margin);
-  speeds->most = fmax(fmax(found.most, 0), fmin(found.most, 0) + margin);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -79,6 +78,11 @@ static PetscErrorCode Bound(Term *term, const Evaluation *at)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool IsShock(double u, double g, Range values)
+{
+  return fabs(g - u) > leastShock * (values.most - values.least);
+}
+
 /* Raises each speed to the greatest inward one of g, or of a shock from u to a value on the way. */
 static PetscErrorCode RaiseToData(StateFunction flux, Range values, int inward, PetscInt count,
                                   const double u[], const double g[], double speed[])
@@ -93,31 +97,51 @@ static PetscErrorCode RaiseToData(StateFunction flux, Range values, int inward, 
     for (PetscInt i = 0; i < count; i++) between[i] = u[i] + (g[i] - u[i]) * c / CHORDS;
     PetscCall(flux.function(count, between, value, flux.ctx));
     for (PetscInt i = 0; i < count; i++)
-      if (fabs(g[i] - u[i]) > leastShock * (values.most - values.least))
+      if (IsShock(u[i], g[i], values))
         speed[i] = fmax(speed[i], inward * (value[i] - atWall[i]) / (between[i] - u[i]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Dirichlet data counts if it, the present value or a shock between them would flow in. */
+/* u at the points next to a side's, in the equation's work array. */
+static PetscErrorCode GatherNext(const Evaluation *at, const Side *side, double **next)
+{
+  const double      one = 1;
+  const LineWeights point = {.first = LineFromEnd(&side->axis->line, side->end, 1),
+                             .points = 1,
+                             .count = 1,
+                             .weights = &one};
+
+  PetscFunctionBegin;
+  PetscCall(WorkArray(at->equation->work, side->lines, next));
+  PetscCall(FaceSums(at->equation->grid, side->axis, side->end, point, at->u, *next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Dirichlet data counts if it, the present value or a shock between them would flow in. A node that
+   has reached its data shows no shock, so the next one stands in: the data itself may be still. */
 static PetscErrorCode Inflow(Term *term, const Evaluation *at, Side *side)
 {
   const StateFunction f = ((Flux *)term)->along[side->direction];
-  const Range speeds = ((Flux *)term)->speeds[side->direction], values = at->equation->values;
-  const int   inward = InwardStep(side->end);
+  const Range         values = at->equation->values;
+  const int           inward = InwardStep(side->end);
+  double             *next = NULL;
 
   PetscFunctionBegin;
-  for (PetscInt first = 0; first < side->lines && f.function; first += POINT_BATCH) {
+  if (!f.function) PetscFunctionReturn(PETSC_SUCCESS);
+  if (IsDirichlet(side)) PetscCall(GatherNext(at, side, &next));
+  for (PetscInt first = 0; first < side->lines; first += POINT_BATCH) {
     const PetscInt count = PetscMin(POINT_BATCH, side->lines - first);
     double         speed[POINT_BATCH], u[POINT_BATCH] = {0};
 
     for (PetscInt i = 0; i < count; i++) u[i] = at->u.values[side->point[first + i] * at->u.stride];
     PetscCall(SlopesAt(f, values, count, u, speed));
     for (PetscInt i = 0; i < count; i++) speed[i] *= inward;
-    if (IsDirichlet(side))
-      PetscCall(RaiseToData(f, values, inward, count, u, side->trace.given + first, speed));
+    for (PetscInt i = 0; i < count && next; i++)
+      if (!IsShock(u[i], side->trace.given[first + i], values)) u[i] = next[first + i];
+    if (next) PetscCall(RaiseToData(f, values, inward, count, u, side->trace.given + first, speed));
     for (PetscInt i = 0; i < count; i++)
-      if (speed[i] > stillSpeed * (speeds.most - speeds.least)) side->inflow[first + i] += speed[i];
+      if (speed[i] > stillSpeed * term->speed[side->direction]) side->inflow[first + i] += speed[i];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -134,10 +158,21 @@ static PetscErrorCode EvaluatePart(PetscInt n, const PetscScalar u[], PetscScala
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* a and b. Neither is larger than the greatest speed. */
+static Range SplittingSpeeds(Range speeds, bool local)
+{
+  const double margin = (local ? localDamping : kernelDamping) * (speeds.most - speeds.least);
+
+  return (Range){fmin(fmin(speeds.least, 0), fmax(speeds.least, 0) - margin),
+                 fmax(fmax(speeds.most, 0), fmin(speeds.most, 0) + margin)};
+}
+
 static PetscErrorCode AddPart(const Flux *flux, const Evaluation *at, int d, int from, Sum *sum)
 {
-  const double own = from == LOW ? flux->speeds[d].most : flux->speeds[d].least;
-  const double other = from == LOW ? flux->speeds[d].least : flux->speeds[d].most;
+  const Range speeds =
+      SplittingSpeeds(flux->speeds[d], at->calculus->isLocal && at->calculus->isLocal(at, d));
+  const double own = from == LOW ? speeds.most : speeds.least;
+  const double other = from == LOW ? speeds.least : speeds.most;
   const double ends[2] = {at->equation->values.least, at->equation->values.most};
   double       values[2];
   Operand      operand;

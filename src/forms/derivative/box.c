@@ -6,6 +6,14 @@
 /* Pins this near to their data, as a share of max |u|, differ from it by round-off. */
 static const double onData = 1e-14;
 
+/* From this alpha h on, the grid itself bounds WENO and ENO by about as much as the kernel would,
+   which then only smears a jump. Fifth-order upwind differences are at 0.8 of the limit of rk104
+   there, and further inside that of the other integrators. */
+static const double localAbove = 1.6;
+
+/* A stiff Robin inflow is imposed over a kernel width, and rings with the stencil up to 2.5. */
+static const double localBesideRobin = 3.2;
+
 static Box *BoxOf(const Scheme *scheme, PetscInt field)
 {
   return (Box *)scheme->data + field;
@@ -118,11 +126,27 @@ static PetscErrorCode Destroy(Scheme *scheme)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetKernel(Derivative *derivative, const Choice *choice, bool stabilize)
+/* A kernel that the user has shaped stays, and so does one of lower order, whose damping the
+   integrator needs. Without one, the quintic has growing modes where cells are uneven. */
+static bool NeedsNoKernel(const Box *box, int d)
+{
+  const Settings *settings = box->settings;
+  const Choice   *choice = &box->choices->of[FIRST][d];
+  const Line *line = &box->grid->axis[d].line;
+  const Boundary *sides = box->equation->field->boundary + 2 * d;
+  const bool robin = sides[LOW].type == MOLT_BC_ROBIN || sides[HIGH].type == MOLT_BC_ROBIN;
+
+  return !settings->alpha && !settings->beta && settings->filter && !line->x &&
+         choice->order == MAX_FIRST_LEVELS &&
+         choice->alpha * line->meanSpacing >= (robin ? localBesideRobin : localAbove);
+}
+
+static PetscErrorCode SetKernel(Derivative *derivative, const Choice *choice, bool stabilize, bool local)
 {
   PetscFunctionBegin;
   if (!derivative) PetscFunctionReturn(PETSC_SUCCESS);
   derivative->stabilize = stabilize;
+  DerivativeSetLocal(derivative, local);
   PetscCall(DerivativeSetOrder(derivative, choice->order));
   PetscCall(DerivativeSetAlpha(derivative, choice->alpha));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -165,8 +189,8 @@ static PetscErrorCode Plan(Box *box, const Stage *stage)
   for (int d = 0; d < AXES; d++) {
     for (int n = 0; n < 2 * OPERANDS; n++)
       PetscCall(SetKernel(box->first[n / 2][d][n % 2], &box->choices->of[FIRST][d],
-                          box->settings->stabilize));
-    PetscCall(SetKernel(box->second[d], &box->choices->of[SECOND][d], true));
+                          box->settings->stabilize, NeedsNoKernel(box, d)));
+    PetscCall(SetKernel(box->second[d], &box->choices->of[SECOND][d], true, false));
   }
   for (int side = 0; side < SIDES; side++)
     if (box->wall[side] && box->wall[side]->side->a < 0)

@@ -44,5 +44,10 @@ static PetscErrorCode AddLaplacian(const Evaluation *at, Operand operand, double
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool IsLocal(const Evaluation *at, int direction)
+{
+  return ((const Box *)at->form)->first[OF_FUNCTION][direction][LOW]->weno.local;
+}
+
 const Calculus boxCalculus = {
-    .addUpwind = AddUpwind, .evaluateGradient = EvaluateBoxGradient, .addLaplacian = AddLaplacian};
+    .addUpwind = AddUpwind, .evaluateGradient = EvaluateBoxGradient, .addLaplacian = AddLaplacian, .isLocal = IsLocal};

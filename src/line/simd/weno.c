@@ -94,7 +94,7 @@ SPECIALISED void SweepRows(const WenoRule *rule, PetscInt rows, const Row *in, R
         local[cubic] = Form(c->local[cubic], a + cubic);
       }
       if (uniform && rule->wide) AT(smoothness + at, v) = 1 + (Vector){0};
-      else AT(smoothness + at, v) = Smoothness(s, c->filterFloor);
+      else if (!rule->local) AT(smoothness + at, v) = Smoothness(s, c->filterFloor);
       if (i == rows) continue; /* the row past the end is only for the filter */
       r[v] = (selects ? Select(c, local, s) : Blend(c, local, squared)) + c->decay * r[v];
       AT(out + at, v) = r[v];
