@@ -18,12 +18,12 @@ typedef struct {
   const Tiling *tiling;
   int           edgeRows[2];
   double        weights[2][GHOSTS][STENCIL];
-  double        roughness[2][2][STENCIL]; /* both fourth differences, by distance from a bounded end */
-  int           sends, receives;
-  HaloRun      *send, receive[2 * STENCIL];
-  MPI_Request  *requests;
-  void         *storage;
-  Row          *edge[2], *outbox, *ghosts;
+  double   roughness[2][2][STENCIL]; /* both fourth differences, by distance from a bounded end */
+  int      sends, receives;
+  HaloRun *send, receive[2 * STENCIL];
+  MPI_Request *requests;
+  void        *storage;
+  Row         *edge[2], *outbox, *ghosts;
 } Halo;
 
 /* Extrapolates from STENCIL points, but from one fewer at the end named by `lowered` (or -1). */

@@ -149,7 +149,7 @@ void DerivativeSetLocal(Derivative *derivative, bool local)
 {
   if (!derivative->quadrature.nonlinear || local == derivative->weno.local) return;
   derivative->weno.local = local;
-  derivative->decay.alpha = 0; /* so that the rule is made again */
+  derivative->alpha = 0; /* so that the rule is made again */
 }
 
 void DerivativeSetRange(Derivative *derivative, double range)
@@ -230,10 +230,11 @@ PetscErrorCode DerivativeApplyWithin(Derivative *derivative, Slab slab, View in,
 {
   const bool   second = IsSecond(derivative);
   const double alpha = DerivativeAlpha(derivative);
-  const int    sweeps = derivative->weno.local ? 1 : derivative->order + (!second && derivative->order == 3);
-  const int    flops = !second                 ? FIRST_LEVEL_FLOPS
-                       : IsCompact(derivative) ? COMPACT_LEVEL_FLOPS
-                                               : SECOND_LEVEL_FLOPS;
+  const int    sweeps =
+      derivative->weno.local ? 1 : derivative->order + (!second && derivative->order == 3);
+  const int flops = !second                 ? FIRST_LEVEL_FLOPS
+                    : IsCompact(derivative) ? COMPACT_LEVEL_FLOPS
+                                            : SECOND_LEVEL_FLOPS;
 
   PetscFunctionBegin;
   if (SectionsSuit(derivative)) PetscFunctionReturn(SectionsApply(derivative, slab, in, out));

@@ -69,8 +69,8 @@ PetscErrorCode DerivativeDestroy(Derivative **handle);
 PetscErrorCode DerivativeSetOrder(Derivative *derivative, PetscInt order);
 PetscErrorCode DerivativeSetAlpha(Derivative *derivative, double alpha);
 
-/* Makes a nonlinear rule do without the kernel, or take it up again. alpha must be set after it, and
-   still scales the ends' data. */
+/* Makes a nonlinear rule do without the kernel, or take it up again. alpha must be set after it,
+   and still scales the ends' data. */
 void DerivativeSetLocal(Derivative *derivative, bool local);
 
 /* Tells a nonlinear rule how widely its input ranges, so that units do not matter. 0 makes it

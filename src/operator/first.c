@@ -211,7 +211,8 @@ PetscErrorCode FirstDerivativeLevels(const Batch *batch, void *ctx)
   PetscFunctionBegin;
   if (derivative->end[downwind].terms && derivative->end[downwind].data)
     SetEndRow(batch, LEVEL, downwind, derivative->end[downwind].data + batch->firstLine);
-  PetscCall(derivative->weno.local ? SweepNonlinear(derivative, batch) : SumLevels(derivative, batch));
+  PetscCall(derivative->weno.local ? SweepNonlinear(derivative, batch)
+                                   : SumLevels(derivative, batch));
   if (derivative->quadrature.conservative) PetscCall(DifferenceFluxes(derivative, batch));
   SetInflowSlope(derivative, batch);
   PetscFunctionReturn(PETSC_SUCCESS);

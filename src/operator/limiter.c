@@ -68,10 +68,11 @@ PetscErrorCode LimitEndValue(Derivative *derivative, int end, View u)
   enum {
     TERMS = POINTS + 1
   };
-  const Axis       *axis = DerivativeAxis(derivative);
-  const PetscInt    first = LineFromEnd(&axis->line, end, end == LOW ? 1 : TERMS), lines = axis->lines;
-  double            nodes[TERMS], weights[TERMS][TERMS] = {{0}}, *data;
-  const LineWeights partial = {.first = first, .points = TERMS, .count = TERMS, .weights = weights[0]};
+  const Axis    *axis = DerivativeAxis(derivative);
+  const PetscInt first = LineFromEnd(&axis->line, end, end == LOW ? 1 : TERMS), lines = axis->lines;
+  double         nodes[TERMS], weights[TERMS][TERMS] = {{0}}, *data;
+  const LineWeights partial = {
+      .first = first, .points = TERMS, .count = TERMS, .weights = weights[0]};
 
   PetscFunctionBegin;
   LineNodes(&axis->line, LineFromEnd(&axis->line, end, 0), 1, first, TERMS, nodes);

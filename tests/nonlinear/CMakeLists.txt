@@ -1,5 +1,6 @@
 molt_add_c_test(smooth.c)
 molt_add_c_test(shocks.c)
+molt_add_c_test(sharp.c SANITIZE)
 molt_add_c_test(viscosity.c SANITIZE)
 molt_add_c_test(degenerate.c SANITIZE)
 molt_add_c_test(fronts.c SANITIZE RANKS 1 3)

@@ -18,13 +18,16 @@ static double Quadratic(double p, double q)
   return 1e-4 * (p * p + q * q);
 }
 
-/* The right-hand side, at an alpha that does not depend on the dimension. */
+/* The right-hand side, at an alpha that does not depend on the dimension. With none
+   given, the step is so short that it is at its cap, and WENO takes no kernel. */
 static PetscErrorCode Evaluate(Equation *equation, double alphaH, Run *run, Vec *f)
 {
   PetscFunctionBeginUser;
   PetscCall(EquationCreate(equation, run));
-  PetscCall(MoltSetAlpha(run->molt, alphaH * equation->layout.points[0]));
-  PetscCall(TSSetTimeStep(run->ts, equation->q || equation->potential ? 1e-10 : 1e-7));
+  if (alphaH) PetscCall(MoltSetAlpha(run->molt, alphaH * equation->layout.points[0]));
+  PetscCall(TSSetTimeStep(run->ts, equation->q || equation->potential ? 1e-10
+                                   : alphaH                           ? 1e-7
+                                                                      : 1e-12));
   PetscCall(VecDuplicate(run->u, f));
   PetscCall(TSComputeRHSFunction(run->ts, 0, run->u, *f));
   PetscFunctionReturn(0);
@@ -89,5 +92,8 @@ PetscErrorCode RunTests(void)
     PetscCall(CheckAgainstStrip("Hamiltonian",
                                 (Equation){{.sides = "DDPP"}, .hamiltonian = Quadratic}, nu));
   }
+  PetscCall(CheckAgainstStrip("Burgers", (Equation){{.sides = "DOPP"}, .flux = HalfSquare}, 0));
+  PetscCall(
+      CheckAgainstStrip("Hamiltonian", (Equation){{.sides = "DDPP"}, .hamiltonian = Quadratic}, 0));
   PetscFunctionReturn(0);
 }

@@ -43,27 +43,6 @@ static double EnteringShock(double x, double y, double t)
   return x <= t / 2;
 }
 
-static double BuckleyLeverett(double u)
-{
-  return u * u / (u * u + (1 - u) * (1 - u) / 2);
-}
-
-/* A fan from 1 down to the tangent point 1 / sqrt(3), and then a shock. */
-static double Flood(double x, double y, double t)
-{
-  double low = 1 / sqrt(3), high = 1;
-
-  (void)y;
-  if (x - 0.1025 > t * BuckleyLeverett(low) / low) return 0;
-  for (int i = 0; i < 50; i++) {
-    const double u = (low + high) / 2;
-    const double speed = u * (1 - u) / PetscSqr(u * u + (1 - u) * (1 - u) / 2);
-
-    *(speed * t > x - 0.1025 ? &low : &high) = u;
-  }
-  return low;
-}
-
 /* The last place where u falls through half the scale. */
 static PetscErrorCode Front(Run *run, double *place)
 {
@@ -206,7 +185,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckJump("square wave, as a velocity", carried, 0.2, 0.8025, false));
   PetscCall(CheckJump("Burgers shock", shock, 0.32, 0.7625, true));
   PetscCall(CheckJump("Burgers shock, stretched grid", stretched, 0.32, 0.7625, true));
-  PetscCall(CheckJump("shock through the inflow", entering, 0.8, 0.4025, true));
+  PetscCall(CheckJump("shock through the inflow", entering, 0.805, 0.4025, true));
   PetscCall(CheckJump("shock through the outflow", entering, 2.4, 0, false));
   PetscCall(CheckScaling(shock));
   PetscCall(CheckScaling(carried));

@@ -10,6 +10,26 @@ double HalfSumOfSquares(double p, double q)
   return (p * p + q * q) / 2;
 }
 
+double BuckleyLeverett(double u)
+{
+  return u * u / (u * u + (1 - u) * (1 - u) / 2);
+}
+
+double Flood(double x, double y, double t)
+{
+  double low = 1 / sqrt(3), high = 1;
+
+  (void)y;
+  if (x - 0.1025 > t * BuckleyLeverett(low) / low) return 0;
+  for (int i = 0; i < 50; i++) {
+    const double u = (low + high) / 2;
+    const double speed = u * (1 - u) / PetscSqr(u * u + (1 - u) * (1 - u) / 2);
+
+    *(speed * t > x - 0.1025 ? &low : &high) = u;
+  }
+  return low;
+}
+
 PetscErrorCode CallOfPoint(PetscInt n, PetscReal t, const PetscReal *const x[], PetscScalar value[],
                            void *ctx)
 {

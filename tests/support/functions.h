@@ -12,8 +12,11 @@ MoltPointFn       CallOfPoint;
 MoltStateFn       CallOfValue;
 MoltHamiltonianFn CallOfSlopes;
 
-OfValue  HalfSquare;
+OfValue  HalfSquare, BuckleyLeverett;
 OfSlopes HalfSumOfSquares;
+
+/* Buckley-Leverett from a step at 0.1025: a fan from 1 down to 1 / sqrt(3), and then a shock. */
+OfPoint Flood;
 
 /* An equation with every term optional. The solution gives the initial and the Dirichlet data. */
 typedef struct {

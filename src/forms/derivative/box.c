@@ -132,21 +132,22 @@ static bool NeedsNoKernel(const Box *box, int d)
 {
   const Settings *settings = box->settings;
   const Choice   *choice = &box->choices->of[FIRST][d];
-  const Line *line = &box->grid->axis[d].line;
+  const Line     *line = &box->grid->axis[d].line;
   const Boundary *sides = box->equation->field->boundary + 2 * d;
-  const bool robin = sides[LOW].type == MOLT_BC_ROBIN || sides[HIGH].type == MOLT_BC_ROBIN;
+  const bool      robin = sides[LOW].type == MOLT_BC_ROBIN || sides[HIGH].type == MOLT_BC_ROBIN;
 
   return !settings->alpha && !settings->beta && settings->filter && !line->x &&
          choice->order == MAX_FIRST_LEVELS &&
          choice->alpha * line->meanSpacing >= (robin ? localBesideRobin : localAbove);
 }
 
-static PetscErrorCode SetKernel(Derivative *derivative, const Choice *choice, bool stabilize, bool local)
+static PetscErrorCode SetKernel(Derivative *derivative, Choice *choice, bool stabilize, bool local)
 {
   PetscFunctionBegin;
   if (!derivative) PetscFunctionReturn(PETSC_SUCCESS);
   derivative->stabilize = stabilize;
   DerivativeSetLocal(derivative, local);
+  if (derivative->weno.local) choice->reason = "so narrow that WENO and ENO take no kernel";
   PetscCall(DerivativeSetOrder(derivative, choice->order));
   PetscCall(DerivativeSetAlpha(derivative, choice->alpha));
   PetscFunctionReturn(PETSC_SUCCESS);

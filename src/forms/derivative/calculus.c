@@ -49,5 +49,7 @@ static bool IsLocal(const Evaluation *at, int direction)
   return ((const Box *)at->form)->first[OF_FUNCTION][direction][LOW]->weno.local;
 }
 
-const Calculus boxCalculus = {
-    .addUpwind = AddUpwind, .evaluateGradient = EvaluateBoxGradient, .addLaplacian = AddLaplacian, .isLocal = IsLocal};
+const Calculus boxCalculus = {.addUpwind = AddUpwind,
+                              .evaluateGradient = EvaluateBoxGradient,
+                              .addLaplacian = AddLaplacian,
+                              .isLocal = IsLocal};
