@@ -2,9 +2,9 @@
 #include "line/fade.h"
 #include "line/polynomial.h"
 
-/* Of a fourth difference to the range of an end's points. A jump among them gives 1 or more, a
-   smeared one a tenth, and a wave of twelve points less than this. */
-static const double roughAbove = 0.04;
+/* Of a fourth difference to the range of an end's points. A jump among them gives 1 or more, and a
+   resolved wave far less than a tenth. */
+static const double roughAbove = 0.1;
 
 /* The lowest ghost point at one end of a rank's piece. */
 static PetscInt FirstGhost(const Axis *axis, int rank, int end)

@@ -103,6 +103,22 @@ static PetscErrorCode RaiseToData(StateFunction flux, Range values, int inward, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A node that has reached its data shows no shock, and the data itself may be still. It stays while
+   the jump to the next node moves inward. */
+static PetscErrorCode RaiseToNext(StateFunction flux, Range values, int inward, PetscInt count,
+                                  const double u[], const double g[], const double next[], double speed[])
+{
+  double ofData[POINT_BATCH], ofNext[POINT_BATCH];
+
+  PetscFunctionBegin;
+  PetscCall(flux.function(count, g, ofData, flux.ctx));
+  PetscCall(flux.function(count, next, ofNext, flux.ctx));
+  for (PetscInt i = 0; i < count; i++)
+    if (!IsShock(u[i], g[i], values) && IsShock(next[i], g[i], values))
+      speed[i] = fmax(speed[i], inward * (ofData[i] - ofNext[i]) / (g[i] - next[i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* u at the points next to a side's, in the equation's work array. */
 static PetscErrorCode GatherNext(const Evaluation *at, const Side *side, double **next)
 {
@@ -118,8 +134,7 @@ static PetscErrorCode GatherNext(const Evaluation *at, const Side *side, double 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Dirichlet data counts if it, the present value or a shock between them would flow in. A node that
-   has reached its data shows no shock, so the next one stands in: the data itself may be still. */
+/* Dirichlet data counts if it, the present value or a shock between them would flow in. */
 static PetscErrorCode Inflow(Term *term, const Evaluation *at, Side *side)
 {
   const StateFunction f = ((Flux *)term)->along[side->direction];
@@ -137,9 +152,12 @@ static PetscErrorCode Inflow(Term *term, const Evaluation *at, Side *side)
     for (PetscInt i = 0; i < count; i++) u[i] = at->u.values[side->point[first + i] * at->u.stride];
     PetscCall(SlopesAt(f, values, count, u, speed));
     for (PetscInt i = 0; i < count; i++) speed[i] *= inward;
-    for (PetscInt i = 0; i < count && next; i++)
-      if (!IsShock(u[i], side->trace.given[first + i], values)) u[i] = next[first + i];
-    if (next) PetscCall(RaiseToData(f, values, inward, count, u, side->trace.given + first, speed));
+    if (IsDirichlet(side)) {
+      const double *g = side->trace.given + first;
+
+      PetscCall(RaiseToData(f, values, inward, count, u, g, speed));
+      PetscCall(RaiseToNext(f, values, inward, count, u, g, next + first, speed));
+    }
     for (PetscInt i = 0; i < count; i++)
       if (speed[i] > stillSpeed * term->speed[side->direction]) side->inflow[first + i] += speed[i];
   }
