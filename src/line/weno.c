@@ -14,8 +14,8 @@ static const double wideBelow = 1.9;
    range. */
 static const double kinkFloor = 3e6, jumpFloor = 2000;
 
-/* Turns xi off. With a wide kernel it would react to the roughness that it makes in a flux, and
-   round-off would grow. */
+/* Turns xi off. With a wide kernel it would react to the roughness that it makes, and round-off
+ * would grow. */
 static const double unreachableFloor = 1e30;
 
 PetscErrorCode FaceLineCreate(const Line *points, int step, Line *faces)
@@ -42,7 +42,7 @@ static void ToDifferences(int count, const double weights[], const double width[
 
 static double FilterFloor(const WenoRule *rule, double nu)
 {
-  return !rule->conservative ? kinkFloor : nu < wideBelow ? unreachableFloor : jumpFloor;
+  return nu < wideBelow ? unreachableFloor : rule->conservative ? jumpFloor : kinkFloor;
 }
 
 /* The weights are for means over cells, but a point of an uneven line lies off its cell's centre.
@@ -125,8 +125,7 @@ PetscErrorCode WenoRuleSet(WenoRule *rule, const Decay *decay, PetscInt first, P
   PetscFunctionBegin;
   if (!rule->row) PetscCall(PetscMalloc1(distinct, &rule->row));
   rule->uniform = !decay->line->x;
-  rule->wide =
-      rule->conservative && !rule->local && decay->alpha * decay->line->finestSpacing < wideBelow;
+  rule->wide = !rule->local && decay->alpha * decay->line->finestSpacing < wideBelow;
   for (PetscInt i = 0; i < distinct; i++)
     SetRow(rule, decay, rule->step > 0 ? first + i : first + rows - 1 - i, &rule->row[i]);
   PetscFunctionReturn(PETSC_SUCCESS);

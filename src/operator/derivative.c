@@ -34,7 +34,7 @@ static bool IsCompact(const Derivative *derivative)
 static int ArraysPerTile(const Line *line, MoltOperatorType type, Quadrature quadrature)
 {
   if (type == MOLT_OPERATOR_DXX) return line->x ? 3 : 2;
-  return quadrature.conservative && quadrature.filter ? MAX_ARRAYS : 2 + quadrature.nonlinear;
+  return quadrature.filter ? MAX_ARRAYS : 2 + quadrature.nonlinear;
 }
 
 static PetscErrorCode Create(Grid *grid, int direction, MoltOperatorType type,

@@ -10,6 +10,11 @@ enum {
   STABLE
 };
 
+/* In epsilons, what the wide filter ignores in a pointwise rule: a kink whose slope turns by the
+   data's typical slope gives a third difference of about a fifth of that. Damping it would only
+   round it off. */
+static const double wideKinkFloor = 5e4;
+
 /* Adds a finished level to the sum through the filter. */
 static void AddFiltered(const Derivative *derivative, const Batch *batch, int power)
 {
@@ -172,7 +177,8 @@ static PetscErrorCode AddHigherLevelsWide(const Derivative *derivative, const Ba
 {
   const WenoKernels *kernels = derivative->tiling.grid->kernels->weno;
   const double       nu = DerivativeAlpha(derivative) * derivative->decay.line->meanSpacing;
-  const double       floor = 1 / (derivative->weno.inverseEpsilon * nu * nu);
+  const double       ignored = derivative->weno.conservative ? 1 : wideKinkFloor;
+  const double       floor = ignored / (derivative->weno.inverseEpsilon * nu * nu);
   const bool         third = derivative->order == 3;
 
   PetscFunctionBegin;

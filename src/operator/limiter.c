@@ -8,8 +8,8 @@ enum {
   POINTS = 4
 };
 
-/* In kernel widths. For a flux, points that are much closer would magnify round-off from step to
-   step. */
+/* In kernel widths. With a wide kernel, points that are much closer would magnify round-off from
+   step to step. */
 static const double leastSeparation = 1.5;
 
 /* The fit is half trusted when it differs from the nearest points by this share of their size. */

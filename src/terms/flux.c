@@ -106,7 +106,8 @@ static PetscErrorCode RaiseToData(StateFunction flux, Range values, int inward, 
 /* A node that has reached its data shows no shock, and the data itself may be still. It stays while
    the jump to the next node moves inward. */
 static PetscErrorCode RaiseToNext(StateFunction flux, Range values, int inward, PetscInt count,
-                                  const double u[], const double g[], const double next[], double speed[])
+                                  const double u[], const double g[], const double next[],
+                                  double speed[])
 {
   double ofData[POINT_BATCH], ofNext[POINT_BATCH];
 
