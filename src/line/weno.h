@@ -33,9 +33,9 @@ typedef struct {
   bool        selects; /* ENO: the quintic if all three are alike, otherwise the smoothest cubic */
   bool        local;   /* no kernel: the level is the whole derivative, over alpha */
   double      inverseEpsilon; /* 0 gives the quintic everywhere */
-  bool        wide;   /* the kernel spans cells somewhere, and a flux needs the wide filter */
-  WenoRow    *row;    /* in sweep order, with one more row past the end */
-  const Line *points; /* if the rule is along the faces of a non-uniform line */
+  bool        wide;           /* the kernel spans cells somewhere, and needs the wide filter */
+  WenoRow    *row;            /* in sweep order, with one more row past the end */
+  const Line *points;         /* if the rule is along the faces of a non-uniform line */
 } WenoRule;
 
 /* The line through the faces downwind of each of a non-uniform line's points. Allocates faces->x.

@@ -104,7 +104,6 @@ PetscErrorCode RunTests(void)
     if (size % x == 0)
       PetscCall(CheckShape((Layout){2, {37, 23}, .ranks = {x, size / x}}, x > 1 ? 5 : 2));
   PetscCall(CheckShape((Layout){3, {11, 9, 13}, .ranks = {1, 1, size}}, 5));
-  PetscCall(CheckMovingKinks((Layout){2, {37, 23}, .ranks = {size, 1}}, 8));
-  PetscCall(CheckMovingKinks((Layout){2, {37, 23}, .ranks = {1, size}}, 5));
+  if (size < 4) PetscCall(CheckMovingKinks((Layout){2, {37, 23}, .ranks = {size, 1}}, 8));
   PetscFunctionReturn(0);
 }

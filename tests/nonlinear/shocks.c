@@ -40,7 +40,7 @@ static double TransonicFan(double x, double y, double t)
 static double EnteringShock(double x, double y, double t)
 {
   (void)y;
-  return x <= t / 2;
+  return x < t / 2 + 1e-9; /* a node on the front is behind it, whatever the round-off in t */
 }
 
 /* The last place where u falls through half the scale. */
@@ -185,7 +185,7 @@ PetscErrorCode RunTests(void)
   PetscCall(CheckJump("square wave, as a velocity", carried, 0.2, 0.8025, false));
   PetscCall(CheckJump("Burgers shock", shock, 0.32, 0.7625, true));
   PetscCall(CheckJump("Burgers shock, stretched grid", stretched, 0.32, 0.7625, true));
-  PetscCall(CheckJump("shock through the inflow", entering, 0.805, 0.4025, true));
+  PetscCall(CheckJump("shock through the inflow", entering, 0.8, 0.4025, true));
   PetscCall(CheckJump("shock through the outflow", entering, 2.4, 0, false));
   PetscCall(CheckScaling(shock));
   PetscCall(CheckScaling(carried));
