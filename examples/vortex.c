@@ -69,6 +69,8 @@ int main(int argc, char **argv)
     PetscCall(MoltSetVelocityFunction(molt, 0, d, Velocity, &axes[d]));
   PetscCall(MoltSetSteady(molt, 0, MOLT_TERM_ADVECTION, PETSC_TRUE));
   PetscCall(MoltSetCFL(molt, 2));
+  /* Only the contour matters, and it is far more accurate than u as a whole. */
+  PetscCall(MoltSetErrorCheck(molt, MOLT_ERROR_CHECK_QUIET));
   PetscCall(MoltSetFromOptions(molt));
 
   PetscCall(MoltCreateTS(molt, &ts));

@@ -7,7 +7,8 @@ import h5py
 import numpy as np
 import pytest
 from matplotlib import colormaps
-from molt_solve import HANG_SECONDS, HAS_HDF5, HEAT, command, needs_hdf5, output, refusal, solve
+from molt_solve import (HANG_SECONDS, HAS_HDF5, HEAT, command, needs_hdf5, output, refusal, run,
+                        solve)
 from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader, vtkXMLStructuredGridReader
@@ -128,7 +129,9 @@ def test_slices_and_flat_fields_are_drawn(flags):
 
 
 def test_showcase_saves_a_picture():
-    assert "molt-showcase.png" in output("")
+    result = run("")
+    assert result.returncode == 0 and "molt-showcase.png" in result.stdout
+    assert "warning" not in result.stderr
     assert len(np.unique(pixels("molt-showcase.png").reshape(-1, 3), axis=0)) > 200
 
 

@@ -26,7 +26,7 @@ static const char help[] =
 static const char *const showcase[] = {
     "-domain", "0,2,-1,1", "-da_grid_x", "201", "-wave_speed", "1",
     "-bc_xlo_value", "sin(45*t)*(1-exp(-50*t^2))*exp(-500*(abs(y)-0.2)^2)",
-    "-ts_max_time", "2", "-ts_dt", "0.0125", "-output", "molt-showcase.png", NULL};
+    "-ts_max_time", "2", "-ts_dt", "0.01", "-output", "molt-showcase.png", NULL};
 // clang-format on
 
 typedef struct {

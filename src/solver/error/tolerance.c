@@ -57,7 +57,7 @@ static PetscErrorCode CheckTolerances(TS ts)
   PetscCheck(ts->rtol >= 0 && ts->atol >= 0 && isfinite(ts->rtol + ts->atol), comm,
              PETSC_ERR_ARG_OUTOFRANGE,
              "The tolerances must be finite and not negative, but -ts_rtol is %g and -ts_atol %g",
-             ts->rtol, ts->atol);
+             ts->rtol == unset ? 0 : ts->rtol, ts->atol == unset ? 0 : ts->atol);
   PetscCheck(!HasTolerance(ts) || ts->vrtol || ts->vatol || (ts->atol != unset && ts->atol > 0) ||
                  (ts->rtol != unset && ts->rtol >= leastTolerance),
              comm, PETSC_ERR_ARG_OUTOFRANGE,
