@@ -18,6 +18,10 @@ static const double kinkFloor = 3e6, jumpFloor = 2000;
  * would grow. */
 static const double unreachableFloor = 1e30;
 
+/* Values are centred from the first nu on, and wholly from the second. A wider kernel takes rough
+   modes to the integrator's limit, which centring would make them pass. */
+static const double centredFrom = 0.4, whollyCentredFrom = 0.9;
+
 PetscErrorCode FaceLineCreate(const Line *points, int step, Line *faces)
 {
   PetscFunctionBegin;
@@ -48,7 +52,7 @@ static double FilterFloor(const WenoRule *rule, double nu)
 /* The weights are for means over cells, but a point of an uneven line lies off its cell's centre.
    So each value is moved there along the cubic's own slope. Otherwise the error is first-order and
    rough, and any other derivative in the equation makes one of order zero from it. */
-static void CentreValues(const WenoRule *rule, const Line *faces, PetscInt first,
+static void CentreValues(const WenoRule *rule, const Line *faces, PetscInt first, double share,
                          double weights[CUBIC_TERMS])
 {
   double moved[CUBIC_TERMS] = {0};
@@ -64,7 +68,7 @@ static void CentreValues(const WenoRule *rule, const Line *faces, PetscInt first
     for (int m = 0; m < CUBIC_TERMS; m++)
       moved[m] += weights[j] * slope[m] * offset / LineDistance(rule->points, i, i + rule->step);
   }
-  for (int m = 0; m < CUBIC_TERMS; m++) weights[m] += moved[m];
+  for (int m = 0; m < CUBIC_TERMS; m++) weights[m] += share * moved[m];
 }
 
 /* The local term. As nu grows, nu times it tends to -p'(0). */
@@ -108,10 +112,12 @@ static void SetRow(const WenoRule *rule, const Decay *decay, PetscInt i, WenoRow
   row->linear[0] = quintic[0] / row->local[0][0];
   row->linear[2] = quintic[STENCIL - 2] / row->local[2][CUBIC_TERMS - 1];
   row->linear[1] = 1 - row->linear[0] - row->linear[2];
-  for (int r = 0; r < CUBICS && rule->points; r++) {
-    CentreValues(rule, line, i + (r - 2) * step, row->local[r]);
-    CentreValues(rule, line, i + (r - 2) * step, row->second[r]);
-    CentreValues(rule, line, i + (r - 2) * step, row->third[r]);
+  const double share = fmin(
+      (decay->alpha * line->finestSpacing - centredFrom) / (whollyCentredFrom - centredFrom), 1);
+  for (int r = 0; r < CUBICS && rule->points && share > 0; r++) {
+    CentreValues(rule, line, i + (r - 2) * step, share, row->local[r]);
+    CentreValues(rule, line, i + (r - 2) * step, share, row->second[r]);
+    CentreValues(rule, line, i + (r - 2) * step, share, row->third[r]);
   }
   row->decay = rule->local ? 0 : exp(-nu);
   row->inverseWidth = 1 / cell;
