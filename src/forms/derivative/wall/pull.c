@@ -13,6 +13,10 @@ static const double stencilDecay = 1.25;
    would take up the integrator's margin. */
 static const double overTail = 6, strongest = 0.65;
 
+/* A flow's alpha counts up to this multiple of diffusion's. Where only diffusion brings the tail,
+   this share of q alpha^2 outweighs it: half as much does not, and twice as much comes back. */
+static const double narrowestFlow = 3, diffusionShare = 0.5;
+
 /* A tail that has decayed over this many widths is below round-off. */
 static const double deepest = 32;
 
@@ -74,10 +78,21 @@ PetscErrorCode PlanPull(Wall *wall)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Its rate is the tail times the flow's c alpha. */
-static PetscErrorCode Pull(const Wall *wall, View u)
+/* The rate at which the far wall's tail moves this one. Beyond the given slope, the flow reaches
+   this wall only through the conditions of u_xx. A pull that is much stronger than the tail comes
+   back late, and makes a mode grow that varies along the wall. */
+static double Coupling(const Wall *wall)
 {
   const Choice *first = NormalChoice(wall, FIRST), *second = NormalChoice(wall, SECOND);
+  const double  byFlow = first->bound * fmin(first->alpha, narrowestFlow * second->wallAlpha);
+
+  if (wall->conditions.count > 1) return byFlow;
+  return fmin(byFlow, diffusionShare * second->bound * PetscSqr(second->wallAlpha));
+}
+
+static PetscErrorCode Pull(const Wall *wall, View u)
+{
+  const Choice *second = NormalChoice(wall, SECOND);
   const Side   *side = wall->side;
   const double  tail = Tail(wall);
   double *const jump = wall->box->scratch;
@@ -87,8 +102,7 @@ static PetscErrorCode Pull(const Wall *wall, View u)
   PetscCall(ApplyFit(&wall->layerFit, wall->box->grid, side->axis, side->end, u, NULL, jump));
   for (PetscInt l = 0; l < side->lines; l++) {
     const double speed = side->inflow[l], peclet = speed * side->axis->line.length / second->bound;
-    const double pull =
-        tail * first->bound * first->alpha / (speed + second->bound * second->wallAlpha);
+    const double pull = tail * Coupling(wall) / (speed + second->bound * second->wallAlpha);
 
     if (peclet > leastPeclet)
       side->trace.given[l] += fmax(0, fmin(peclet / leastPeclet - 1, 1) * pull - side->a) * jump[l];
