@@ -21,6 +21,9 @@ static const double wideRate = 0.5, kernelRate = 1, narrowRate = 2;
    fit's slope, and rings unless the fit is wide and of low degree. */
 static const double stiffRobinShare = 0.25;
 
+/* So wide a fit needs a line this much longer for each degree, or the ringing is hardly damped. */
+static const double stiffRobinLength = 1.4;
+
 /* In kernel widths: on a shorter line a slope fit sees both ends, and is scaled down. */
 static const double slopeFitWidths = 4;
 
@@ -35,13 +38,19 @@ double FitLeastWidths(FitKind kind, int degree)
   return leastWidths[kind][degree];
 }
 
+static int DegreeFor(FitKind kind, const Line *line, double widths, int most)
+{
+  int degree = PetscMin(most, EndFitMaxDegree(line));
+
+  while (widths < FitLeastWidths(kind, degree)) degree--;
+  return degree;
+}
+
 static int StableDegree(FitKind kind, const Derivative *derivative, int most)
 {
   const Line *line = &DerivativeAxis(derivative)->line;
-  int         degree = PetscMin(most, EndFitMaxDegree(line));
 
-  while (DerivativeAlpha(derivative) * line->length < FitLeastWidths(kind, degree)) degree--;
-  return degree;
+  return DegreeFor(kind, line, DerivativeAlpha(derivative) * line->length, most);
 }
 
 static int SecondDegree(const Derivative *derivative, const End *side, int known)
@@ -126,11 +135,13 @@ PetscErrorCode PlanFirstFit(EndFit *fit, const Derivative *derivative, int end)
 
 PetscErrorCode PlanFreeInflowFit(EndFit *fit, const Derivative *derivative, int end, double ratio)
 {
-  const bool stiff = ratio > stiffRobinShare * DerivativeAlpha(derivative);
-  const int  most = stiff ? derivative->order : FirstDegree(derivative);
+  const Line  *line = &DerivativeAxis(derivative)->line;
+  const double alpha = DerivativeAlpha(derivative), widths = alpha * line->length;
 
-  return PlanFirst(fit, derivative, end, StableDegree(FIT_INFLOW, derivative, most),
-                   stiff ? wideRate : kernelRate);
+  if (ratio <= stiffRobinShare * alpha) return PlanFirstFit(fit, derivative, end);
+  return PlanFirst(fit, derivative, end,
+                   DegreeFor(FIT_INFLOW, line, widths / stiffRobinLength, derivative->order),
+                   wideRate);
 }
 
 /* The scale is not a Fade(): it is exactly 1 on any line that is long enough.
