@@ -21,6 +21,23 @@ static Choices *ChoicesOf(const CutLaplacian *laplacian)
   return &laplacian->scheme->choices[laplacian->equation->index];
 }
 
+/* Collective. */
+static PetscErrorCode FindExtent(const Shape *shape, double *extent)
+{
+  PetscFunctionBegin;
+  *extent = 0;
+  for (int d = 0; d < shape->grid->dim; d++) {
+    Range range = {INFINITY, -INFINITY};
+
+    for (PetscInt e = 0; e < ShapeEnds(shape); e++)
+      range = (Range){fmin(range.least, ShapeEnd(shape, e)->x[d]),
+                      fmax(range.most, ShapeEnd(shape, e)->x[d])};
+    PetscCall(GridReduceRange(shape->grid, &range));
+    *extent = fmax(*extent, range.most - range.least);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CutLaplacianSetUp(CutLaplacian *laplacian, const Scheme *scheme, PetscInt field,
                                  const Shape *shape)
 {
@@ -31,6 +48,7 @@ PetscErrorCode CutLaplacianSetUp(CutLaplacian *laplacian, const Scheme *scheme, 
   laplacian->scheme = scheme;
   laplacian->equation = &scheme->equations[field];
   laplacian->shape = shape;
+  PetscCall(FindExtent(shape, &laplacian->extent));
   for (int d = 0; d < shape->grid->dim; d++)
     PetscCall(CutDerivativeSetUp(&laplacian->derivative[d], &shape->mover[d]));
   PetscCall(PetscCalloc3(ends, &laplacian->endSite, ends, &laplacian->ends,
@@ -225,6 +243,16 @@ static double DampingRate(const CutLaplacian *laplacian, double dt, int d)
   return damping * c * alpha * fmin(1, 2 * alpha * fmax(laplacian->shape->widestCell[d], c * dt));
 }
 
+/* Under a kernel wider than the shape all waves have nearly one frequency, and the least error of a
+   fit can make one grow. The fit has nothing to correct there, so it fades out. */
+static void FadeWideFit(const CutLaplacian *laplacian)
+{
+  const double widths = ChoicesOf(laplacian)->of[SECOND][0].alpha * laplacian->extent;
+
+  for (PetscInt e = 0; e < ShapeEnds(laplacian->shape) && widths < 1; e++)
+    for (int m = 1; m < END_TERMS; m++) laplacian->ends[e].term[m] *= widths * widths;
+}
+
 static PetscErrorCode AddLaplacian(const Evaluation *at, Operand operand, double scale, Sum *sum)
 {
   CutLaplacian *laplacian = (CutLaplacian *)at->form;
@@ -236,6 +264,7 @@ static PetscErrorCode AddLaplacian(const Evaluation *at, Operand operand, double
   PetscCall(FetchSum(laplacian, NODE_SOURCE, sum));
   PetscCall(RimFitFetch(&laplacian->fit, NODE_U, operand.v, 1));
   PetscCall(RimFitApply(&laplacian->fit, laplacian->ends));
+  if (IsWave(at->equation)) FadeWideFit(laplacian);
   for (int d = (int)shape->grid->dim - 1; d >= 0; d--) {
     Target damped = {.add = true};
 

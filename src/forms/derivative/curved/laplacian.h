@@ -22,6 +22,7 @@ typedef struct {
   double         *rimJets; /* of u, lap u and lap^2 u at the fit's boundary points */
   double         *state;   /* all fields at a batch of boundary points */
   View            rateOfU; /* which takes a wave's damping */
+  double          extent;  /* the shape's greatest, along an axis */
   bool            warned;
 } CutLaplacian;
 
