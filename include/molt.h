@@ -293,7 +293,8 @@ MOLT_EXTERN PetscErrorCode MoltGetVolumes(Molt molt, Vec volumes);
 /* -molt_form */
 MOLT_EXTERN PetscErrorCode MoltSetForm(Molt molt, MoltFormType form);
 
-/* The form that the equation takes, with the integrator of the latest step. Not collective. */
+/* The form that the equation takes, with the integrator and the grid of the latest step. Not
+   collective. */
 MOLT_EXTERN PetscErrorCode MoltGetForm(Molt molt, MoltFormType *form);
 
 /* The residual form's order in space: 2, the default, which is monotone, or 4, for smooth media on

@@ -45,7 +45,33 @@ static bool FlowMeetsFeedingSide(const Problem *problem, const Equation *equatio
   return false;
 }
 
-static const char *Obstacle(const Problem *problem, bool isImplicit)
+const char *SteepAxis(const Grid *grid, const Equation *equation)
+{
+  static const char *const steepAxes[] = {
+      "a flow along x, whose cells grow too fast toward an end",
+      "a flow along y, whose cells grow too fast toward an end",
+      "a flow along z, whose cells grow too fast toward an end"};
+
+  for (int d = 0; grid && d < grid->dim; d++)
+    if (HasDerivative(equation, FIRST, d) && LineIsSteep(&grid->axis[d].line)) return steepAxes[d];
+  return NULL;
+}
+
+/* Whether the user has asked for something that only the derivative form has. */
+static bool NeedsDerivativeForm(const Problem *problem)
+{
+  const Settings *settings = &problem->settings;
+  bool            needs = settings->form || settings->alpha || settings->beta || settings->order ||
+               settings->wallStepping == MOLT_WALL_STEPPING_PAPER;
+
+  for (const Field *field = problem->fields; field < problem->fields + problem->dof; field++) {
+    needs |= TermLacking(field, IN_RESIDUAL_FORM) != NULL;
+    for (int side = 0; side < SIDES; side++) needs |= field->boundary[side].derivative != NULL;
+  }
+  return needs;
+}
+
+static const char *Obstacle(const Problem *problem, const Grid *grid, bool isImplicit)
 {
   const unsigned trait =
       problem->levelSet.function ? IN_CURVED_DERIVATIVE_FORM : IN_DERIVATIVE_FORM;
@@ -56,6 +82,7 @@ static const char *Obstacle(const Problem *problem, bool isImplicit)
 
     if (!obstacle) obstacle = BoundaryObstacle(problem, field);
     if (!obstacle) obstacle = GridObstacle(problem, &equation);
+    if (!obstacle && !NeedsDerivativeForm(problem)) obstacle = SteepAxis(grid, &equation);
     if (obstacle) return obstacle;
     if (!problem->settings.form && FlowMeetsFeedingSide(problem, &equation))
       return "long steps where a flow meets a Robin side of opposite signs";
@@ -68,11 +95,12 @@ static const char *Obstacle(const Problem *problem, bool isImplicit)
 }
 
 /* What neither form takes is refused by the one that the terms call for. */
-const FormType *ChooseForm(const Problem *problem, bool isImplicit, const char **obstacle)
+const FormType *ChooseForm(const Problem *problem, const Grid *grid, bool isImplicit,
+                           const char **obstacle)
 {
   bool residual = true;
 
-  *obstacle = Obstacle(problem, isImplicit);
+  *obstacle = Obstacle(problem, grid, isImplicit);
   for (PetscInt f = 0; f < problem->dof; f++)
     residual &= !TermLacking(&problem->fields[f], IN_RESIDUAL_FORM);
   if (problem->settings.form ? problem->settings.form == MOLT_FORM_RESIDUAL : residual && *obstacle)

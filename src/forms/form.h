@@ -79,8 +79,13 @@ struct Scheme {
 /* The derivative form, on a box and inside a level set, and the residual form. */
 extern const FormType boxForm, curvedForm, residualForm;
 
-/* The form for a problem, and what the derivative form cannot take: NULL if there is nothing. */
-const FormType *ChooseForm(const Problem *problem, bool isImplicit, const char **obstacle);
+/* The form for a problem, and what the derivative form cannot take: NULL if there is nothing. The
+   grid is NULL until its coordinates have been read. */
+const FormType *ChooseForm(const Problem *problem, const Grid *grid, bool isImplicit,
+                           const char **obstacle);
+
+/* Names an axis on which the derivative form's flow may be unstable; NULL if there is none. */
+const char *SteepAxis(const Grid *grid, const Equation *equation);
 
 /* The scheme has its problem and its grid. Collective. */
 PetscErrorCode SchemeSetUp(Scheme *scheme, const FormType *form);

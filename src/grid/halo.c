@@ -84,7 +84,8 @@ static void SetRoughnessWeights(Halo *halo, const Line *line, int end, int first
 Halo HaloAlong(Halo halo, const Line *line, int lowered)
 {
   for (int end = LOW; end <= HIGH; end++) {
-    SetGhostWeights(&halo, line, end, STENCIL - (end == lowered));
+    SetGhostWeights(&halo, line, end,
+                    lowered < 0 ? STENCIL : LineEndPoints(line, end, STENCIL - (end == lowered)));
     for (int first = 0; first < 2; first++) SetRoughnessWeights(&halo, line, end, first);
   }
   return halo;

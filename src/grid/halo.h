@@ -26,7 +26,8 @@ typedef struct {
   Row         *edge[2], *outbox, *ghosts;
 } Halo;
 
-/* Extrapolates from STENCIL points, but from one fewer at the end named by `lowered` (or -1). */
+/* Extrapolates from STENCIL points, but from one fewer at the end named by `lowered` (or -1). If
+   one is named, both ends keep to LineEndPoints(). */
 PetscErrorCode HaloSetUp(Halo *halo, const Tiling *tiling, int lowered);
 PetscErrorCode HaloReset(Halo *halo);
 

@@ -1,10 +1,14 @@
 #include "line/line.h"
+#include "line/polynomial.h"
 
 /* Below this, exp(-nu) keeps too few of nu's digits for nu to be taken back from it. */
 static const double leastRoundedNu = 1e-10;
 
 /* exp(-230) is 1e-100: far below round-off, and a product of three is not yet denormal. */
 static const double negligibleDepth = 230;
+
+/* Of an end's gain for each of the line's points. Beyond it, a lower degree is no longer enough. */
+static const double steepGain = 3;
 
 double LinePoint(const Line *line, PetscInt i)
 {
@@ -57,6 +61,31 @@ void LineNodes(const Line *line, PetscInt origin, int step, PetscInt first, int 
 
     nodes[j] = line->x ? LineDistance(line, origin, i) / cell : (double)((i - origin) * step);
   }
+}
+
+/* How far the polynomial through an end's points can swing in the end's cell. A quintic has 3 on
+   even points, 6 if each cell is 20% longer than the next, and 15 at 40%. */
+static double EndGain(const Line *line, int end, int points)
+{
+  const PetscInt last = LineFromEnd(line, end, 0);
+  double         nodes[STENCIL];
+
+  LineNodes(line, last, InwardStep(end), last, points, nodes);
+  return InterpolationGain(points, nodes, 0.5);
+}
+
+/* Dense spectra leave their periodic limits once the gain nears the number of points. */
+int LineEndPoints(const Line *line, int end, int most)
+{
+  while (line->x && EndGain(line, end, most) > (double)(line->count - 1)) most--;
+  return most;
+}
+
+bool LineIsSteep(const Line *line)
+{
+  if (!line->x || line->periodic || line->count < STENCIL) return false;
+  return fmax(EndGain(line, LOW, STENCIL), EndGain(line, HIGH, STENCIL)) >
+         steepGain * (double)line->count;
 }
 
 /* The nearest nu whose exp(-nu) is a double, so that weights and recurrences agree. Otherwise a

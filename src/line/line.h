@@ -32,6 +32,12 @@ double LineWidth(const Line *line, PetscInt i);
 void LineNodes(const Line *line, PetscInt origin, int step, PetscInt first, int count,
                double nodes[]);
 
+/* How many of the points at an end, up to `most`, a flow may extrapolate from. */
+int LineEndPoints(const Line *line, int end, int most);
+
+/* Whether the cells shrink so fast from an end that a flow's kernel may be unstable there. */
+bool LineIsSteep(const Line *line);
+
 /* The index of the point `inward` places from an end. */
 static inline PetscInt LineFromEnd(const Line *line, int end, PetscInt inward)
 {

@@ -1,4 +1,5 @@
 #include "line/polynomial.h"
+#include <math.h>
 
 /* Bjorck and Pereyra's solution of the Vandermonde system: the moments of Newton's basis, and then
    the transpose of dividing differences. */
@@ -20,6 +21,20 @@ void DerivativeWeights(int count, const double nodes[], int order, double weight
 
   moments[order] = Factorial(order);
   MomentWeights(count, nodes, moments, weights);
+}
+
+double InterpolationGain(int count, const double nodes[], double x)
+{
+  double gain = 0;
+
+  for (int j = 0; j < count; j++) {
+    double basis = 1;
+
+    for (int m = 0; m < count; m++)
+      if (m != j) basis *= (x - nodes[m]) / (nodes[j] - nodes[m]);
+    gain += fabs(basis);
+  }
+  return gain;
 }
 
 void MultiplyPolynomial(int count, double p[], int factorCount, const double factor[])

@@ -13,6 +13,9 @@ void MomentWeights(int count, const double nodes[], const double moments[], doub
 /* The weights of the interpolant's derivative of the given order at 0. */
 void DerivativeWeights(int count, const double nodes[], int order, double weights[]);
 
+/* The most by which the interpolant at x can exceed its data: the Lebesgue function. */
+double InterpolationGain(int count, const double nodes[], double x);
+
 /* p *= factor, in place. Terms past p's count coefficients are dropped. */
 void MultiplyPolynomial(int count, double p[], int factorCount, const double factor[]);
 

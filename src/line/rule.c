@@ -1,5 +1,10 @@
 #include "line/rule.h"
 #include "line/quadrature.h"
+#include "line/polynomial.h"
+
+/* An interpolant that can swing to more than this multiple of its data magnifies a flow's noise. A
+   quintic has 1.4 on even points, and 3 where each cell is twice as long as the last. */
+static const double mostGain = 3;
 
 static void Negate(double weights[STENCIL])
 {
@@ -12,19 +17,29 @@ static double CellToward(const Decay *decay, PetscInt i, int step)
   return DecayCell(decay, step > 0 ? i : i - 1);
 }
 
+/* The nodes to leave out at each end of a cell's stencil. */
+static int SkippedNodes(const double nodes[STENCIL])
+{
+  int skipped = 0;
+
+  while (InterpolationGain(STENCIL - 2 * skipped, nodes + skipped, 0.5) > mostGain) skipped++;
+  return skipped;
+}
+
 static void SetOneSidedRow(const Decay *decay, PetscInt i, int step, bool subtracts,
                            OneSidedRow *row)
 {
   const double nu = CellToward(decay, i, -step);
-  double       nodes[STENCIL], weights[STENCIL];
+  double       nodes[STENCIL], weights[STENCIL] = {0};
 
   LineNodes(decay->line, i, -step, i + 2 * step, STENCIL, nodes);
+  const int skipped = SkippedNodes(nodes), count = STENCIL - 2 * skipped;
   row->own = subtracts ? expm1(-nu) : 0;
   if (subtracts) {
-    KernelWeights(STENCIL, nodes, nu, weights);
+    KernelWeights(count, nodes + skipped, nu, weights + skipped);
     Negate(weights);
     weights[2] -= row->own;
-  } else LocalWeights(STENCIL, nodes, nu, weights);
+  } else LocalWeights(count, nodes + skipped, nu, weights + skipped);
   for (int j = 0; j < CHANGES; j++)
     row->stencil[j] = (j ? row->stencil[j - 1] : 0) - weights[STENCIL - 1 - j];
   row->decay = exp(-nu);

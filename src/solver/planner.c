@@ -79,7 +79,8 @@ static bool IsEdited(const Planner *planner)
 
 const FormType *PlannerForm(const Planner *planner, const char **obstacle)
 {
-  return ChooseForm(planner->scheme.problem, planner->integrator.kind > EXPLICIT, obstacle);
+  return ChooseForm(planner->scheme.problem, planner->scheme.grid,
+                    planner->integrator.kind > EXPLICIT, obstacle);
 }
 
 PetscErrorCode PlannerUpdateScheme(Planner *planner)

@@ -39,6 +39,10 @@ static PetscErrorCode CheckEquation(const Problem *problem, const Equation *equa
                "Exact derivatives on side %s do not apply to a flux or to nonlinear diffusion",
                sideNames[side]);
   }
+  const char *steep = SteepAxis(equation->grid, equation);
+  if (steep)
+    PetscCall(PetscFPrintf(problem->comm, PETSC_STDERR,
+                           "Molt warning: the derivative form may be unstable for %s\n", steep));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -76,6 +80,7 @@ static PetscErrorCode SetUpAxis(Box *box, int d)
     PetscCall(DerivativeCreate(box->grid, d, MOLT_OPERATOR_DXX, &box->second[d]));
     box->second[d]->besideFlow = HasDerivative(equation, FIRST, d);
   }
+  PetscCall(SetUpDamping(box, d));
   if (box->grid->axis[d].line.periodic || !(box->second[d] || HasDerivative(equation, FIRST, d)))
     PetscFunctionReturn(PETSC_SUCCESS);
   for (int end = LOW; end <= HIGH; end++) PetscCall(WallCreate(box, 2 * d + end));
@@ -117,6 +122,7 @@ static PetscErrorCode Destroy(Scheme *scheme)
     for (int side = 0; side < SIDES; side++) PetscCall(WallDestroy(&box->wall[side]));
     for (int d = 0; d < AXES; d++) {
       PetscCall(DerivativeDestroy(&box->second[d]));
+      PetscCall(DerivativeDestroy(&box->damping[d]));
       for (int n = 0; n < 2 * OPERANDS; n++)
         PetscCall(DerivativeDestroy(&box->first[n / 2][d][n % 2]));
     }
@@ -280,6 +286,8 @@ static PetscErrorCode EvaluateField(Box *box, const Stage *stage, const double s
   for (Term *term = box->equation->terms; term; term = term->nextPresent)
     PetscCall(AddTerm(box, term, at, &sum));
   SumView(&sum);
+  for (int d = 0; d < AXES; d++)
+    PetscCall(AddDamping(box, d, at.u, FieldView(box->grid, rhs, box->equation->index)));
   PetscCall(SidesSetRates(box->equation->side, stage, rhs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

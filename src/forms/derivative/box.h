@@ -14,7 +14,7 @@ typedef struct {
   Equation       *equation;
   Choices        *choices;
   Derivative     *first[OPERANDS][AXES][2]; /* by the end that the flow comes from */
-  Derivative     *second[AXES];
+  Derivative     *second[AXES], *damping[AXES];
   Wall           *wall[SIDES];
   unsigned        mirrors; /* a bit for each side that is one in this step */
   double         *scratch; /* [JET][line], for one wall at a time */
@@ -38,6 +38,12 @@ extern const Calculus boxCalculus;
    Collective. */
 PetscErrorCode CloseUpwind(const Evaluation *at, Derivative *derivative, Operand operand,
                            Range range);
+
+/* ---- damping.c ---- */
+
+/* For a wave on a periodic axis with uneven cells. On any other they do nothing. */
+PetscErrorCode SetUpDamping(Box *box, int direction);
+PetscErrorCode AddDamping(const Box *box, int direction, View u, View rateOfU);
 
 /* ---- gradient.c ---- */
 

@@ -117,6 +117,19 @@ static PetscErrorCode PreferSmallGrid(PetscInt dim)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The form may depend on the coordinates, which Molt reads at their first use. */
+static PetscErrorCode FindForm(Model *model)
+{
+  Vec mask;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMCreateGlobalVector(model->da, &mask));
+  PetscCall(MoltGetMask(model->molt, mask));
+  PetscCall(VecDestroy(&mask));
+  PetscCall(MoltGetForm(model->molt, &model->form));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The residual form's own default, rosw, is not one that a study can take. */
 static PetscErrorCode CreateExplicitTS(Model *model)
 {
@@ -128,7 +141,7 @@ static PetscErrorCode CreateExplicitTS(Model *model)
   PetscCall(TSSetFromOptions(model->ts));
   PetscCall(IntegratorIsExplicit(model->ts, &isExplicit));
   Require(isExplicit, "a study needs an explicit -ts_type: ssp, diffusive, rk or euler");
-  PetscCall(MoltGetForm(model->molt, &model->form));
+  PetscCall(FindForm(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
