@@ -2,10 +2,10 @@ if(NOT TARGET moltstability)
   return()
 endif()
 
-add_library(molt-test-studies STATIC studies.c energy.c)
+add_library(molt-test-studies STATIC studies.c energy.c verdict.c)
 target_link_libraries(molt-test-studies PUBLIC molt-test-support Molt::stability)
 
-foreach(source limits.c tables.c stepping.c defaults.c known.c krylov.c)
+foreach(source limits.c tables.c stepping.c defaults.c scan.c krylov.c)
   molt_add_c_test(${source} LIBRARIES molt-test-studies)
 endforeach()
 molt_add_c_test(residual.c LIBRARIES molt-test-studies)

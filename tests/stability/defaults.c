@@ -3,62 +3,8 @@
 #include "studies.h"
 
 enum {
-  POINTS = 20,
-  DRAWS_1D = 600,
-  DRAWS_2D = 40
+  POINTS = 20
 };
-
-typedef struct {
-  int    studies;
-  double radius, growth;
-} Tally;
-
-/* A symmetric wave operator keeps the energy. Any other may magnify noise for a while. */
-static double AllowedGrowth(Problem problem)
-{
-  const Layout layout = problem.layout;
-
-  return problem.c && layout.spacing == UNIFORM && !(layout.sides && strpbrk(layout.sides, "NR"))
-             ? 1.05
-             : 20;
-}
-
-/* The study's norm weighs u and u_t alike, so in it a wave grows by its frequency. */
-static PetscErrorCode CheckStep(Run *run, Problem problem, double alphaH, Tally *tally)
-{
-  Findings findings;
-
-  PetscFunctionBeginUser;
-  PetscCall(SetResolution(run, alphaH));
-  PetscCall(Examine(run, &findings));
-  if (problem.c) PetscCall(WaveGrowth(run, &findings.growth));
-  if (!(findings.radius <= 1 + 1e-9 && findings.betaMax >= findings.beta &&
-        findings.growth < AllowedGrowth(problem)))
-    CHECK(false, "%s, alpha h = %.4g: radius 1 + %.2g, growth %.3g, beta %.4g of %.4g",
-          Describe(problem), alphaH, findings.radius - 1, findings.growth, findings.beta,
-          findings.betaMax);
-  *tally = (Tally){tally->studies + 1, fmax(tally->radius, findings.radius),
-                   fmax(tally->growth, findings.growth)};
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode CheckSteps(Problem problem, int count, const double alphaH[], Tally *tally)
-{
-  Run run;
-
-  PetscFunctionBeginUser;
-  PetscCall(ProblemCreate(&problem, &run));
-  for (int r = 0; r < count; r++) PetscCall(CheckStep(&run, problem, alphaH[r], tally));
-  PetscCall(RunDestroy(&run));
-  PetscFunctionReturn(0);
-}
-
-static void Report(const char *what, Tally tally)
-{
-  CHECK(tally.studies > 0 && tally.radius <= 1 + 1e-9,
-        "%s: %d studies, radius at most %.12f, growth %.3g", what, tally.studies, tally.radius,
-        tally.growth);
-}
 
 static PetscErrorCode TestEveryKind(const char *name, Problem problem, const char *const sides[])
 {
@@ -104,6 +50,17 @@ static PetscErrorCode TestDelicateCases(void)
       {{{2, {14}, .sides = "R"}, .v = 1, .q = 1e-3, .robin = 60}, 0.17},
       {{{2, {14}, .sides = "RRRD", .integrator = "rks3"}, .q = 1, .robin = 26, .form = POTENTIAL},
        0.84},
+      {{{2, {14}, .sides = "R"}, .v = 1, .q = 1e-6, .robin = 1}, 100},
+      {{{2, {12}, .sides = "R"}, .v = 1, .q = 1e-5, .robin = 0.29, .form = VARYING}, 16},
+      {{{2, {11}, .sides = "ND"}, .v = 1, .q = 2e-3, .form = POTENTIAL}, 0.79},
+      {{{2, {11}, .sides = "NR"}, .v = 1, .q = 0.094, .robin = 0.7, .form = POTENTIAL}, 0.122},
+      {{{1, {14}, .sides = "ND", .integrator = "rks3"}, .v = 1, .q = 0.0107, .order = 1}, 420},
+      {{{1, {25}, .sides = "RO", .integrator = MOLT_TSDIFFUSIVE}, .v = 1, .robin = 376}, 0.37},
+      {{{1, {24}, .spacing = STRETCHED_100, .sides = "P"}, .v = 1, .order = 1}, 220},
+      {{{1, {6}, .spacing = STRETCHED, .sides = "DO", .integrator = "4"}, .v = 1}, 0.1424},
+      {{{1, {7}, .spacing = STRETCHED_100, .sides = "DO"}, .v = 1}, 0.1},
+      {{{1, {16}, .spacing = IRREGULAR, .sides = "P", .integrator = "5dp"}, .c = 1}, 3},
+      {{{2, {8}, .integrator = "5dp"}, .c = 1, .order = 2, .shape = 235463}, 0.003631},
   };
   Tally tally = {0};
 
@@ -114,71 +71,20 @@ static PetscErrorCode TestDelicateCases(void)
   PetscFunctionReturn(0);
 }
 
-static double Uniform(double least, double most)
+/* Only the residual form is stable on such a line, but the other can still be had. */
+static PetscErrorCode TestSteepLine(int points, int order, MoltFormType expected)
 {
-  static unsigned long long drawn;
-
-  return least + (most - least) * (Noise(drawn++) + 1) / 2;
-}
-
-static int Pick(int count)
-{
-  return (int)Uniform(0, count) % count;
-}
-
-static void DrawSides(int dim, bool hasOutflow, char sides[])
-{
-  for (int low = 0; low < 2 * dim; low += 2) {
-    sides[low] = "DDNNRRP"[Pick(7)];
-    sides[low + 1] = "DNRO"[Pick(3 + hasOutflow)];
-    if (sides[low] == 'P') sides[low + 1] = 'P';
-  }
-}
-
-static Problem DrawProblem(int dim, char sides[])
-{
-  /* The last three have no stable beta for waves. */
-  static const struct {
-    const char *name;
-    int         advectionOrder; /* the highest that has a stable beta */
-  } integrators[] = {{"rk104", 3}, {"rk33", 3}, {"rks3", 3},  {"4", 3},
-                     {"5dp", 3},   {"rks2", 2}, {"euler", 1}, {MOLT_TSDIFFUSIVE, 3}};
-  enum {
-    ADVECTION,
-    DIFFUSION,
-    WAVE,
-    TERMS = 5 /* the rest are advection with diffusion */
-  };
-  const int term = Pick(TERMS), which = Pick(COUNT(integrators) - (term == WAVE ? 3 : 0));
-  const int highest = integrators[which].advectionOrder;
-  Problem   problem = {.layout = {dim, .sides = sides, .integrator = integrators[which].name}};
-
-  problem.layout.points[0] = dim == 1 ? POINTS + Pick(8) : 12;
-  problem.layout.spacing = (Spacing)Pick(dim == 1 ? IRREGULAR + 1 : STRETCHED + 1);
-  problem.v = term != DIFFUSION && term != WAVE;
-  problem.q = term == DIFFUSION ? 1 : term > WAVE ? pow(10, Uniform(-3.5, 1)) : 0;
-  problem.c = term == WAVE;
-  problem.order = Pick(1 + (problem.v && (term == ADVECTION || highest < 3) ? highest : 6));
-  problem.robin = pow(10, Uniform(-1, 3));
-  problem.form = (Form)Pick(FORMS);
-  DrawSides(dim, problem.v != 0, sides);
-  return problem;
-}
-
-/* Half of the draws are where the kernel is about as wide as the line, or as a cell. */
-static PetscErrorCode TestRandomProblems(const char *name, int dim, int draws)
-{
-  Tally tally = {0};
+  Problem problem = {
+      {1, {points}, .spacing = STRETCHED_100, .sides = "DO"}, .v = 1, .order = order};
+  MoltFormType form;
+  Run          run;
 
   PetscFunctionBeginUser;
-  for (int draw = 0; draw < draws; draw++) {
-    char          sides[7] = "";
-    const Problem problem = DrawProblem(dim, sides);
-    const double  alphaH = pow(10, draw % 2 ? Uniform(-3, 3) : Uniform(-1.5, 0.5));
-
-    PetscCall(CheckSteps(problem, 1, &alphaH, &tally));
-  }
-  Report(name, tally);
+  PetscCall(ProblemCreate(&problem, &run));
+  PetscCall(RunSteps(&run, 0.1, 1));
+  PetscCall(MoltGetForm(run.molt, &form));
+  CHECK(form == expected, "%s: form %d", Describe(problem), (int)form);
+  PetscCall(RunDestroy(&run));
   PetscFunctionReturn(0);
 }
 
@@ -213,7 +119,8 @@ PetscErrorCode RunStudies(void)
   PetscCall(TestEveryKind("Peclet 1000", (Problem){.v = 1, .q = 1e-3}, mixed));
   PetscCall(TestDisc());
   PetscCall(TestDelicateCases());
-  PetscCall(TestRandomProblems("random lines", 1, DRAWS_1D));
-  PetscCall(TestRandomProblems("random squares", 2, DRAWS_2D));
+  PetscCall(TestSteepLine(8, 0, MOLT_FORM_RESIDUAL));
+  PetscCall(TestSteepLine(8, 3, MOLT_FORM_DERIVATIVE));
+  PetscCall(TestSteepLine(14, 0, MOLT_FORM_DERIVATIVE));
   PetscFunctionReturn(0);
 }

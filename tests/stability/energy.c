@@ -11,7 +11,8 @@ typedef struct {
 /* The trapezoid rule's weight along one axis, but 0 at a Dirichlet node. */
 static double Width(Layout layout, const double x[], int axis, int point)
 {
-  const int n = layout.points[axis], stride = axis ? layout.points[0] : 1, i = point / stride % n;
+  const int stride = (axis > 0 ? layout.points[0] : 1) * (axis > 1 ? layout.points[1] : 1);
+  const int n = layout.points[axis], i = point / stride % n;
   const int below = point + ((i + n - 1) % n - i) * stride,
             above = point + ((i + 1) % n - i) * stride;
   const MoltBoundaryType type = SideType(layout, 2 * axis + (i > 0));
@@ -32,12 +33,11 @@ static PetscErrorCode SetWeights(const Run *run, Vec weights)
   Vec           coordinates;
 
   PetscFunctionBeginUser;
-  PetscCheck(layout.dim < 3, PETSC_COMM_SELF, PETSC_ERR_SUP, "The energy is for lines and squares");
   PetscCall(MoltGetMask(run->molt, weights));
   PetscCall(DMGetCoordinates(run->da, &coordinates));
   PetscCall(VecGetArrayRead(coordinates, &x));
   PetscCall(VecGetArray(weights, &w));
-  for (int i = 0; i < 2 * layout.points[0] * layout.points[1]; i++)
+  for (int i = 0; i < 2 * layout.points[0] * layout.points[1] * layout.points[2]; i++)
     for (int d = 0; d < layout.dim; d++) w[i] *= Width(layout, x, d, i / 2);
   PetscCall(VecRestoreArray(weights, &w));
   PetscCall(VecRestoreArrayRead(coordinates, &x));

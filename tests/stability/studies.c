@@ -40,6 +40,24 @@ static PetscErrorCode Disc(PetscInt n, PetscReal t, const PetscReal *const x[], 
   return 0;
 }
 
+/* A disc with six random waves added to its level set. It always has the middle of the box. */
+static PetscErrorCode Ragged(PetscInt n, PetscReal t, const PetscReal *const x[],
+                             PetscScalar value[], void *ctx)
+{
+  (void)t;
+  for (PetscInt i = 0; i < n; i++) {
+    const double       r = hypot(x[0][i] - 0.5, x[1][i] - 0.5);
+    unsigned long long seed = 32 * (unsigned long long)*(int *)ctx;
+    double             level = r - 0.4;
+
+    for (int wave = 0; wave < 6; wave++, seed += 3)
+      level += 0.075 *
+               sin(14 * (Noise(seed) * x[0][i] + Noise(seed + 1) * x[1][i]) + 3 * Noise(seed + 2));
+    value[i] = fmin(level, r - 0.2);
+  }
+  return 0;
+}
+
 static PetscErrorCode SetTerms(Problem *problem, Molt molt, int dim)
 {
   PetscFunctionBeginUser;
@@ -68,10 +86,12 @@ PetscErrorCode ProblemCreate(Problem *problem, Run *run)
   if (problem->robin)
     PetscCall(MoltSetBoundaryRobin(run->molt, 0, MOLT_SIDE_ALL, problem->robin, 1));
   if (problem->radius) PetscCall(MoltSetGeometry(run->molt, Disc, &problem->radius));
+  if (problem->shape) PetscCall(MoltSetGeometry(run->molt, Ragged, &problem->shape));
   PetscFunctionReturn(0);
 }
 
-/* A step this long is planned with no cap on alpha. */
+/* A step this long is planned with no cap on alpha. The residual form has no alpha, and takes the
+   CFL number 1 / alphaH. */
 PetscErrorCode SetResolution(Run *run, double alphaH)
 {
   const double longStep = 1e6;
@@ -80,6 +100,7 @@ PetscErrorCode SetResolution(Run *run, double alphaH)
   int          term = MOLT_TERM_ADVECTION;
   Mat          A;
   Vec          rate;
+  MoltFormType form;
 
   PetscFunctionBeginUser;
   PetscCall(TSSetTimeStep(run->ts, longStep));
@@ -92,8 +113,11 @@ PetscErrorCode SetResolution(Run *run, double alphaH)
     PetscCall(MoltGetParameters(run->molt, 0, (MoltTerm)term, 0, NULL, &alpha, NULL));
     if (alpha > 0) break;
   }
+  PetscCall(MoltGetForm(run->molt, &form));
   PetscCall(TSSetTimeStep(
-      run->ts, longStep * pow(alpha / cells / alphaH, term == MOLT_TERM_DIFFUSION ? 2 : 1)));
+      run->ts, form == MOLT_FORM_RESIDUAL
+                   ? 1 / (alphaH * cells)
+                   : longStep * pow(alpha / cells / alphaH, term == MOLT_TERM_DIFFUSION ? 2 : 1)));
   PetscFunctionReturn(0);
 }
 
@@ -128,10 +152,12 @@ const char *Describe(Problem problem)
   const Layout layout = problem.layout;
 
   snprintf(text, sizeof text,
-           "%dD %s, %d points, spacing %d, a/b = %.3g, radius %g; v = %g, q = %.3g, c = %g, form "
+           "%dD %s, %d by %d points, spacing %d, a/b = %.3g, radius %g, shape %d; v = %g, q = "
+           "%.3g, c = %g, form "
            "%d; %s, k = %d",
-           layout.dim, layout.sides ? layout.sides : "D", layout.points[0], (int)layout.spacing,
-           problem.robin, problem.radius, problem.v, problem.q, problem.c, (int)problem.form,
-           layout.integrator ? layout.integrator : "rk104", problem.order);
+           layout.dim, layout.sides ? layout.sides : "D", layout.points[0], layout.points[1],
+           (int)layout.spacing, problem.robin, problem.radius, problem.shape, problem.v, problem.q,
+           problem.c, (int)problem.form, layout.integrator ? layout.integrator : "rk104",
+           problem.order);
   return text;
 }

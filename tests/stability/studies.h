@@ -25,7 +25,9 @@ typedef struct {
   double beta;
   double robin; /* a / b */
   Form   form;
-  double radius; /* of a disc in the middle of the box, to solve in */
+  double radius;    /* of a disc in the middle of the box, to solve in */
+  int    shape;     /* or the seed of a ragged shape */
+  bool   modesOnly; /* noise may be magnified for a while */
 } Problem;
 
 typedef struct {
@@ -48,6 +50,15 @@ PetscErrorCode WaveGrowth(Run *run, double *growth);
 
 /* Creates the run, examines it at this resolution, and destroys it. */
 PetscErrorCode StudyAt(Problem problem, double alphaH, Findings *findings);
+
+typedef struct {
+  int    studies, unstable;
+  double radius, growth;
+} Tally;
+
+/* Checks at each resolution that no mode grows, and that steps do not magnify noise. */
+PetscErrorCode CheckSteps(Problem problem, int count, const double alphaH[], Tally *tally);
+void           Report(const char *what, Tally tally);
 
 /* A description, which the next call overwrites. */
 const char *Describe(Problem problem);
