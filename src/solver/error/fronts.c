@@ -1,10 +1,13 @@
 /* A scheme that captures a shock or a front spreads it over a few nodes, and is unsure of the
-   values there at any dt. That doubt is the grid's, and no error in time. */
+   values there at any dt. That doubt is mostly the grid's, and no error in time. */
 #include "solver/error/gauge.h"
 
 /* A front rises by this share of the range from one node to the next, and is as sharp as a wave of
    15 points. */
 static const double leastRise = 0.05, leastSharpness = 0.15;
+
+/* Some of an error at a front outlasts it, so this share counts however rough u is. */
+static const double countsAnyway = 0.25;
 
 /* A Hamiltonian's fronts are kinks, which leave no doubt. One has this share of the mean slope. */
 static const double leastKink = 0.5;
@@ -81,7 +84,7 @@ static PetscErrorCode Forgive(Gauge *gauge, PetscInt field, View u, View other, 
                                !hasKinks * roughness);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_DOUBLE, MPI_MAX, grid->comm));
-  gap->most = found[0];
+  gap->most = fmax(found[0], countsAnyway * gap->most);
   gauge->atFront |=
       found[1] > (hasKinks ? leastKink / (double)grid->axis[0].line.count : leastRise) *
                      (range.most - range.least);
