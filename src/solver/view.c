@@ -63,7 +63,8 @@ static PetscErrorCode ViewField(const Planner *planner, PetscInt field, PetscVie
     PetscCall(ViewBoundary(planner, field, side, viewer));
   if (problem->levelSet.function && planner->scheme.form == &residualForm)
     PetscCall(ViewBoundary(planner, field, CURVED_SIDE, viewer));
-  if (planner->built) PetscCall(ViewChoices(&planner->scheme.choices[field], viewer));
+  if (planner->built && planner->scheme.form != &residualForm) /* its one kernel is in ViewForm() */
+    PetscCall(ViewChoices(&planner->scheme.choices[field], viewer));
   PetscCall(PetscViewerASCIIPopTab(viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -47,6 +47,15 @@ def test_viewer_prints_before_the_last_line(flag, expected):
     assert summary(text)["steps"] == 10
 
 
+@pytest.mark.parametrize("term", ["-velocity_x 1", "-flux_x u", "-diffusion 1"])
+def test_view_of_the_residual_form_has_only_its_own_kernel(term):
+    text = output(f"{term} -bc periodic -initial 'sin(2*pi*x)' -da_grid_x 20 -ts_dt 0.01 "
+                  "-ts_max_time 0.02 -molt_form residual -ts_type ssp -molt_view")
+    assert re.search(r"kernel on the residual: k = \d, beta = dt / tau = \d", text)
+    assert "(null)" not in text
+    assert "derivative in x" not in text
+
+
 def test_misspelt_viewer_is_reported():
     result = run(f"{HEAT} -molt_views")
     assert result.returncode == 1
