@@ -8,6 +8,10 @@ static const double bulkSpreads = 2;
 /* What a few dozen stages leave, as a share of max |u|. A field takes a little of the others'. */
 static const double roundOff = 128 * DBL_EPSILON, ofOtherFields = 1e-3;
 
+/* At a wall, a wave's rate is the slope of a quintic through one step's data. That magnifies
+   round-off this much more than a difference would. */
+static const double slopeGain = 16;
+
 PetscErrorCode GaugeSetUp(Gauge *gauge, const Scheme *scheme)
 {
   const PetscInt  dof = scheme->grid->dof;
@@ -148,7 +152,7 @@ double RoundOff(const Gauge *gauge, PetscInt field, double dt)
   double         size = Largest(gauge->extents[field].range);
 
   for (PetscInt f = 0; f < gauge->scheme->grid->dof; f++) {
-    const double share = f == rateOf                                      ? 1 / dt
+    const double share = f == rateOf                                      ? slopeGain / dt
                          : gauge->scheme->equations[f].rateOf == NO_FIELD ? ofOtherFields
                                                                           : 0;
 
