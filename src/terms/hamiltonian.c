@@ -8,6 +8,9 @@ static const double leastOfSlope = 1e-3, leastOfValue = 1e-7;
 /* As a share of the greatest speed, one that is round-off. */
 static const double stillSpeed = 1e-9;
 
+/* Each leaves 2/3 of a fan in the search for its extreme H. */
+static const int fanCuts = 40;
+
 typedef struct {
   Term               base;
   MoltHamiltonianFn *function;
@@ -19,7 +22,7 @@ typedef struct {
 typedef struct {
   const Hamiltonian *term;
   const Evaluation  *at;
-  bool               keepsInflow;
+  bool               keepsInflow, isRate;
   PetscInt           nextLine[SIDES];
   double             speed[AXES];
   double             mean[AXES][POINT_BATCH]; /* of p- and p+, in the current batch */
@@ -67,16 +70,64 @@ static PetscErrorCode Evaluate(const Pass *pass, const GradientBatch *batch, int
                               value, pass->term->ctx);
 }
 
-/* A side's points are in order, and so are the batches. */
-static void KeepInflow(Pass *pass, const GradientBatch *batch, int d, const double slope[])
+/* H at one point of the batch, with one component of the mean gradient replaced. */
+static PetscErrorCode EvaluateAt(const Pass *pass, const GradientBatch *batch, PetscInt i, int d,
+                                 double component, double *value)
 {
+  const double *x[AXES] = {NULL}, *gradient[AXES] = {NULL};
+
+  for (int e = 0; e < pass->at->equation->grid->dim; e++) {
+    x[e] = batch->points.x[e] + i;
+    gradient[e] = e == d ? &component : pass->mean[e] + i;
+  }
+  return pass->term->function(1, pass->at->stage->time, x, gradient, value, pass->term->ctx);
+}
+
+/* Dirichlet data too steep to flow in is not held, although u's own slope flows in. A fan lies
+   between the two slopes, and Godunov's rule moves u toward the data as fast as any slope in it. */
+static PetscErrorCode OpenFan(const Pass *pass, const GradientBatch *batch, PetscInt i,
+                              const Side *side, double shortfall, double *rate)
+{
+  const Line  *line = &pass->at->equation->grid->axis[side->direction].line;
+  const double toward = copysign(1, shortfall), own = pass->mean[side->direction][i];
+  double ends[2] = {own, own - InwardStep(side->end) * shortfall * line->count / line->length};
+  double H[2];
+
+  PetscFunctionBegin;
+  for (int cut = 0; cut < fanCuts; cut++) {
+    const double third = (ends[1] - ends[0]) / 3, inner[2] = {ends[0] + third, ends[1] - third};
+
+    for (int j = 0; j < 2; j++)
+      PetscCall(EvaluateAt(pass, batch, i, side->direction, inner[j], &H[j]));
+    const int slower = toward * H[1] > toward * H[0];
+    ends[slower] = inner[slower];
+  }
+  *rate = toward * fmax(toward * *rate, -toward * H[0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A side's points are in order, and so are the batches. */
+static PetscErrorCode VisitSides(Pass *pass, const GradientBatch *batch, int d,
+                                 const double slope[], double rate[])
+{
+  const View u = pass->at->u;
+
+  PetscFunctionBegin;
   for (int s = 2 * d; s < 2 * d + 2; s++) {
     const Side *side = pass->at->equation->side[s];
     PetscInt   *l = &pass->nextLine[s];
 
-    for (; side && *l < side->lines && side->point[*l] < batch->first + batch->points.count; ++*l)
-      pass->term->inflow[s][*l] = InwardStep(side->end) * slope[side->point[*l] - batch->first];
+    for (; side && *l < side->lines && side->point[*l] < batch->first + batch->points.count; ++*l) {
+      const PetscInt i = side->point[*l] - batch->first;
+      const double   inward = InwardStep(side->end) * slope[i];
+
+      if (pass->keepsInflow) pass->term->inflow[s][*l] = inward;
+      if (!pass->isRate || !IsDirichlet(side) || side->inflow[*l] > 0 || !(inward > 0)) continue;
+      const double shortfall = side->trace.given[*l] - u.values[side->point[*l] * u.stride];
+      if (shortfall != 0) PetscCall(OpenFan(pass, batch, i, side, shortfall, &rate[i]));
+    }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The local c bounds |dH/dp| at p- and p+, on the parabola through H there and at their mean. */
@@ -109,7 +160,7 @@ static PetscErrorCode Dissipate(Pass *pass, const GradientBatch *batch, int d,
     most = PetscMax(most, secant);
   }
   pass->speed[d] = most;
-  if (pass->keepsInflow) KeepInflow(pass, batch, d, slope);
+  PetscCall(VisitSides(pass, batch, d, slope, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -168,7 +219,7 @@ static PetscErrorCode Inflow(Term *term, const Evaluation *at, Side *side)
 
 static PetscErrorCode Add(Term *term, Evaluation *at, Sum *sum)
 {
-  Pass pass = {.term = (Hamiltonian *)term, .at = at};
+  Pass pass = {.term = (Hamiltonian *)term, .at = at, .isRate = true};
   View rate;
 
   PetscFunctionBegin;

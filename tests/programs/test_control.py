@@ -218,3 +218,22 @@ def test_version_2_file_resumes():
 def test_a_damaged_history_is_named(change, message):
     Path("state").write_bytes(change((DATA / "heat-version-2.ckpt").read_bytes()))
     assert message in refusal("-diffusion 1 -da_grid_x 21 -restart state")
+
+
+@pytest.mark.parametrize("flags", [
+    "-hamiltonian 'ux+ux^2/40' -bc_xlo_value 't>0.2' -bc_xhi outflow",
+    "-hamiltonian 'ux+ux^2/40' -bc_xlo_value 't>0.2' -bc_xhi outflow -molt_form residual",
+    "-hamiltonian '-ux-ux^2/40' -bc_xhi_value '-(t>0.2)' -bc_xlo outflow",
+])
+def test_data_too_steep_to_flow_in_opens_a_fan(flags):
+    """By Lax's formula |u| = 10 s (1 - d/s)^2, at a distance d < s = t - 0.2 from the side."""
+    result = quiet(f"{flags} -da_grid_x 1600 -ts_max_time 0.25")
+    assert result["max"] - result["min"] == pytest.approx(0.5, rel=0.01)
+    assert abs(result["integral"]) == pytest.approx(10 * 0.05**2 / 3, rel=0.05)
+
+
+def test_round_off_in_a_walls_data_does_not_stall_a_wave():
+    wave = "300+sin(3*(x-t))"
+    result = quiet(f"-wave_speed 1 -da_grid_x 48 -initial '{wave}+max(0,1-5*abs(x-.5))' "
+                   f"-bc_value '{wave}' -ts_rtol 1e-8")
+    assert result["time"] == 1 and result["steps"] < 3000
