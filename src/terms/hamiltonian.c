@@ -74,10 +74,10 @@ static PetscErrorCode Evaluate(const Pass *pass, const GradientBatch *batch, int
 static PetscErrorCode EvaluateAt(const Pass *pass, const GradientBatch *batch, PetscInt i, int d,
                                  double component, double *value)
 {
-  const double *x[AXES] = {NULL}, *gradient[AXES] = {NULL};
+  const double *x[AXES], *gradient[AXES];
 
-  for (int e = 0; e < pass->at->equation->grid->dim; e++) {
-    x[e] = batch->points.x[e] + i;
+  for (int e = 0; e < AXES; e++) {
+    x[e] = batch->points.x[e] ? batch->points.x[e] + i : NULL;
     gradient[e] = e == d ? &component : pass->mean[e] + i;
   }
   return pass->term->function(1, pass->at->stage->time, x, gradient, value, pass->term->ctx);
@@ -122,7 +122,7 @@ static PetscErrorCode VisitSides(Pass *pass, const GradientBatch *batch, int d,
       const double   inward = InwardStep(side->end) * slope[i];
 
       if (pass->keepsInflow) pass->term->inflow[s][*l] = inward;
-      if (!pass->isRate || !IsDirichlet(side) || side->inflow[*l] > 0 || !(inward > 0)) continue;
+      if (!pass->isRate || !IsDirichlet(side) || side->pins.pinned[*l] || !(inward > 0)) continue;
       const double shortfall = side->trace.given[*l] - u.values[side->point[*l] * u.stride];
       if (shortfall != 0) PetscCall(OpenFan(pass, batch, i, side, shortfall, &rate[i]));
     }

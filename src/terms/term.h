@@ -63,8 +63,8 @@ typedef struct {
   Side          *side[SIDES]; /* the form creates those that it needs */
   bool           tracksValues, knowsInflow;
   bool           tracksSpeed; /* at every stage, although the form does not need it */
-  Range          values;    /* of u and its Dirichlet data, if they are tracked */
-  const Range   *curveData; /* this rank's, if the form has Dirichlet data beyond the sides' */
+  Range          values;      /* of u and its Dirichlet data, if they are tracked */
+  const Range   *curveData;   /* this rank's, if the form has Dirichlet data beyond the sides' */
   Trace *curve; /* the form's data at sites of its own, and its pins besides the sides'; or NULL */
   const Pins  *shapePins;
   const Range *presumed; /* by field: the range that it is expected to keep in this step */
