@@ -90,8 +90,8 @@ static PetscErrorCode OpenFan(const Pass *pass, const GradientBatch *batch, Pets
 {
   const Line  *line = &pass->at->equation->grid->axis[side->direction].line;
   const double toward = copysign(1, shortfall), own = pass->mean[side->direction][i];
-  double ends[2] = {own, own - InwardStep(side->end) * shortfall * line->count / line->length};
-  double H[2];
+  const double ofData = own - InwardStep(side->end) * shortfall * line->count / line->length;
+  double       ends[2] = {own, ofData}, H[2];
 
   PetscFunctionBegin;
   for (int cut = 0; cut < fanCuts; cut++) {
@@ -102,7 +102,8 @@ static PetscErrorCode OpenFan(const Pass *pass, const GradientBatch *batch, Pets
     const int slower = toward * H[1] > toward * H[0];
     ends[slower] = inner[slower];
   }
-  *rate = toward * fmax(toward * *rate, -toward * H[0]);
+  /* With the extreme at the data's own slope there is no fan, and the next step holds the data. */
+  if (ends[1] != ofData) *rate = toward * fmax(toward * *rate, -toward * H[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

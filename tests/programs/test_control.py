@@ -237,3 +237,9 @@ def test_round_off_in_a_walls_data_does_not_stall_a_wave():
     result = quiet(f"-wave_speed 1 -da_grid_x 48 -initial '{wave}+max(0,1-5*abs(x-.5))' "
                    f"-bc_value '{wave}' -ts_rtol 1e-8")
     assert result["time"] == 1 and result["steps"] < 3000
+
+
+def test_a_hamiltonian_takes_nothing_in_from_a_side_whose_data_is_higher():
+    result = quiet("-hamiltonian 'ux^2/2' -initial x -bc_xlo_value 1 -bc_xhi outflow "
+                   "-ts_max_time 0.5 -exact 'x<t ? x^2/(2*t) : x-t/2'")
+    assert result["error_max"] < 2e-3
