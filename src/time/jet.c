@@ -133,7 +133,7 @@ static double LengthAhead(JetWindow window)
              : fmin(window.kernelStep, mostStepsAhead * window.dt);
 }
 
-/* The first term past the slope that round-off could have made, or JET. */
+/* The first term past the slope from which round-off could have made them all, or JET. */
 static int TermsAboveRoundOff(const Quintics *fit, const double jet[JET], double size)
 {
   double error = leastError * size;
@@ -142,6 +142,7 @@ static int TermsAboveRoundOff(const Quintics *fit, const double jet[JET], double
   for (int r = JET - 1; r > 1; r--) {
     const double asError = fabs(jet[r]) / fit->gain[r];
 
+    if (asError > mostError * size) break;
     if (asError <= error) terms = r;
     error = fmax(error, fmin(hiddenError * asError, mostError * size));
   }
