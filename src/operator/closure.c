@@ -185,6 +185,19 @@ static void MakeFitMassless(End *side, int known, int order)
   side->massless = PetscMin(known, side->terms);
 }
 
+/* Terms that the conditions fix have no weight on u, but for round-off that grows with dt. */
+static void TakeKnownTerms(const EndFit *fit, const End *side, PetscInt lines, const double given[])
+{
+  for (int m = 1; m < side->massless; m++)
+    for (PetscInt l = 0; l < lines; l++) {
+      double term = 0;
+
+      for (int c = 0; c < fit->conditions; c++)
+        term += fit->conditionWeight[m - 1][c] * given[c * lines + l];
+      side->data[m * lines + l] = term;
+    }
+}
+
 PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, View u,
                             const double given[])
 {
@@ -198,6 +211,7 @@ PetscErrorCode FitSecondEnd(const EndFit *fit, Derivative *derivative, int end, 
   if (data) PetscCall(PetscArraycpy(data, given, axis->lines));
   PetscCall(ApplyFit(fit, derivative->tiling.grid, axis, end, u, given,
                      data ? data + axis->lines : NULL));
+  if (data) TakeKnownTerms(fit, &derivative->end[end], axis->lines, given);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -186,7 +186,7 @@ static PetscErrorCode CheckKind(Kind kind, bool parallel)
       {1, {21}, .spacing = IRREGULAR, .sides = "P"},
       {2, {17, 15}, .spacing = STRETCHED, .sides = "NNPP", .integrator = "rk33"},
       {3, {7, 8, 6}, .spacing = HALF_CELLS, .sides = "N"}};
-  const double steps[] = {1e-9, 1e-3, 1e-5, 0.1, 1e3, 1e16};
+  const double steps[] = {1e-9, 1e-3, 1e-5, 0.1, 1e3, 1e9, 1e12, 1e16};
 
   PetscFunctionBeginUser;
   for (int l = 0; l < COUNT(layouts); l++) {
