@@ -57,8 +57,7 @@ const char *SteepAxis(const Grid *grid, const Equation *equation)
   return NULL;
 }
 
-/* Whether the user has asked for something that only the derivative form has. */
-static bool NeedsDerivativeForm(const Problem *problem)
+bool NeedsDerivativeForm(const Problem *problem)
 {
   const Settings *settings = &problem->settings;
   bool            needs = settings->form || settings->alpha || settings->beta || settings->order ||

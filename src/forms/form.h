@@ -84,6 +84,9 @@ extern const FormType boxForm, curvedForm, residualForm;
 const FormType *ChooseForm(const Problem *problem, const Grid *grid, bool isImplicit,
                            const char **obstacle);
 
+/* Whether the user has asked for something that only the derivative form has. */
+bool NeedsDerivativeForm(const Problem *problem);
+
 /* Names an axis on which the derivative form's flow may be unstable; NULL if there is none. */
 const char *SteepAxis(const Grid *grid, const Equation *equation);
 

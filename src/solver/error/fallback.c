@@ -14,18 +14,7 @@ static const double fourthOrderBelow = 1e-5;
 
 static bool MayMove(const Planner *planner)
 {
-  const Problem  *problem = planner->scheme.problem;
-  const Settings *settings = &problem->settings;
-
-  if (planner->scheme.form == &residualForm || settings->form || settings->alpha ||
-      settings->beta || settings->order || settings->wallStepping == MOLT_WALL_STEPPING_PAPER)
-    return false;
-  for (const Field *field = problem->fields; field < problem->fields + problem->dof; field++) {
-    if (TermLacking(field, IN_RESIDUAL_FORM)) return false;
-    for (int side = 0; side < SIDES; side++)
-      if (field->boundary[side].derivative) return false;
-  }
-  return true;
+  return planner->scheme.form != &residualForm && !NeedsDerivativeForm(planner->scheme.problem);
 }
 
 /* Whether diffusion or a source is too fast for an explicit step, which is what the residual form

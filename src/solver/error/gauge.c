@@ -57,7 +57,7 @@ static PetscErrorCode Average(const Grid *grid, double sum, PetscInt count, doub
 static PetscErrorCode MeasureExtent(const Gauge *gauge, View u, PetscInt field, Extent *extent)
 {
   const Grid *grid = gauge->scheme->grid;
-  Range       range = {INFINITY, -INFINITY};
+  Range       range = NoValues();
   double      sum = 0;
   PetscInt    count = 0;
 

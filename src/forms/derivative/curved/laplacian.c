@@ -27,7 +27,7 @@ static PetscErrorCode FindExtent(const Shape *shape, double *extent)
   PetscFunctionBegin;
   *extent = 0;
   for (int d = 0; d < shape->grid->dim; d++) {
-    Range range = {INFINITY, -INFINITY};
+    Range range = NoValues();
 
     for (PetscInt e = 0; e < ShapeEnds(shape); e++)
       range = (Range){fmin(range.least, ShapeEnd(shape, e)->x[d]),

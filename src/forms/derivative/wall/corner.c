@@ -263,7 +263,7 @@ static double Doubt(Sums sums, int orders)
    Collective. */
 static PetscErrorCode FindUnevenness(const Box *box, const Sum *others, double *share)
 {
-  Range seen = {INFINITY, -INFINITY}, terms = {0, 0};
+  Range seen = NoValues(), terms = {0, 0};
 
   PetscFunctionBegin;
   for (int s = 0; s < SIDES; s++) {
